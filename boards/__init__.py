@@ -1,0 +1,1 @@
+"""Board tops, the serial link and bitstream builds."""

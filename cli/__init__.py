@@ -1,0 +1,5 @@
+"""The ``dloco`` command."""
+
+from .entry import main
+
+__all__ = ["main"]

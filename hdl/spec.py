@@ -1,0 +1,113 @@
+"""What to build: a core's codes and options, and the ports that follow from them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TypeVar
+
+from amaranth.lib.data import StructLayout
+
+from dloco.model import Code, Flag, InputError
+
+MAX_CODES = 16
+ID_BITS = 4
+
+
+class Role(StrEnum):
+    ENCODER = "encoder"
+    DECODER = "decoder"
+
+
+class Arch(StrEnum):
+    SERIAL = "serial"  # one symbol a clock
+    PIPELINED = "pipelined"  # one frame a clock
+
+
+class Rom(StrEnum):
+    CARDINALITY = "cardinality"  # the paper's 3N(i)/4 alone; adders derive the rest
+    CONTRIBUTION = "contribution"  # every contribution, worked out in advance
+
+
+@dataclass(frozen=True, init=False)
+class CoreSpec:
+    """One encoder or decoder. Options that make no core raise :class:`InputError`.
+
+    Only a serial core takes several codes, q != 4, or the cardinality ROM.
+    """
+
+    role: Role
+    codes: tuple[Code, ...]
+    arch: Arch
+    rom: Rom
+
+    def __init__(
+        self,
+        role: Role | str,
+        codes: Code | Iterable[Code],
+        arch: Arch | str = Arch.SERIAL,
+        rom: Rom | str = Rom.CONTRIBUTION,
+    ) -> None:
+        codes = (codes,) if isinstance(codes, Code) else tuple(codes)
+        role, arch, rom = _choose(Role, role), _choose(Arch, arch), _choose(Rom, rom)
+        if not 1 <= len(codes) <= MAX_CODES:
+            raise InputError(f"a core holds 1 to {MAX_CODES} codes, not {len(codes)}")
+        if len({code.q for code in codes}) > 1:
+            raise InputError("the codes of one core must have the same q")
+        if arch is Arch.PIPELINED:
+            if len(codes) > 1:
+                raise InputError("a pipelined core holds one code; for several, use a serial one")
+            if codes[0].q != 4:
+                raise InputError(
+                    f"a pipelined core needs q = 4; for {codes[0].q}, use a serial one"
+                )
+            if rom is Rom.CARDINALITY:
+                raise InputError(
+                    "a pipelined core has its contributions wired in; "
+                    "the cardinality ROM is for serial cores"
+                )
+        vars(self).update(role=role, codes=codes, arch=arch, rom=rom)
+
+    def __str__(self) -> str:
+        rom = f", {self.rom} ROM" if self.arch is Arch.SERIAL else ""
+        return f"{self.arch} {self.role} for {' '.join(map(str, self.codes))}{rom}"
+
+    @property
+    def message_bits(self) -> int:
+        """Data bits in a beat on the message side. Shorter messages are right-aligned."""
+        return max(code.message_bits for code in self.codes)
+
+    @property
+    def symbols_per_beat(self) -> int:
+        return 1 if self.arch is Arch.SERIAL else self.codes[0].frame_length
+
+    @property
+    def id_bits(self) -> int:
+        """The width of a beat's ``id``: none in a core for one code."""
+        return ID_BITS if len(self.codes) > 1 else 0
+
+    @property
+    def input_layout(self) -> StructLayout:
+        """The payload of the ``i`` stream: ``data``, ``last`` and ``id``."""
+        return self._beat(messages=self.role is Role.ENCODER)
+
+    @property
+    def output_layout(self) -> StructLayout:
+        """The payload of the ``o`` stream: ``data``, ``last``, ``id`` and a decoder's ``flags``."""
+        if self.role is Role.ENCODER:
+            return self._beat(messages=False)
+        return self._beat(messages=True, flags=len(Flag))
+
+    def _beat(self, *, messages: bool, **more: int) -> StructLayout:
+        symbols = self.symbols_per_beat * self.codes[0].symbol_bits
+        data = self.message_bits if messages else symbols
+        return StructLayout({"data": data, "last": 1, "id": self.id_bits, **more})
+
+
+Option = TypeVar("Option", bound=StrEnum)
+
+
+def _choose(options: type[Option], name: str) -> Option:
+    if name not in list(options):
+        kind = options.__name__.lower()
+        raise InputError(f"unknown {kind} {name!r}: choose from {', '.join(options)}")
+    return options(name)

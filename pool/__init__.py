@@ -1,0 +1,1 @@
+"""Files to oligo pools, and reads back to files."""

@@ -1,0 +1,1 @@
+"""Benches, and engines that run the simulated hardware."""
