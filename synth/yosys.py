@@ -1,0 +1,49 @@
+"""Synthesis for an FPGA."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from .netlist import Adders, Primitives, read_netlist
+from .parts import Part
+from .tools import run_yosys
+
+NETLIST = "netlist.json"
+
+
+@dataclass(frozen=True)
+class Synthesis:
+    """A design mapped to a part."""
+
+    netlist: Path
+    adders: Adders
+    primitives: Primitives
+
+    @classmethod
+    def read(cls, folder: Path) -> "Synthesis":
+        adders = Adders.of(read_netlist(folder / "adders.json"))
+        return cls(folder / NETLIST, adders, Primitives.of(read_netlist(folder / NETLIST)))
+
+
+def synthesize(
+    folder: Path, sources: Sequence[str], top: str, part: Part, then: Sequence[str] = ()
+) -> Synthesis:
+    """Map Verilog or RTLIL (``.il``) files in ``folder``, and ``then`` run more Yosys commands."""
+    run_yosys(folder, [*synthesis_script(sources, top, part), *then])
+    return Synthesis.read(folder)
+
+
+def synthesis_script(sources: Sequence[str], top: str, part: Part) -> list[str]:
+    synth = f"synth_{part.family} {part.synth_options} -top {top}"
+    return [
+        *(f"read_{'rtlil' if name.endswith('.il') else 'verilog'} {name}" for name in sources),
+        f"{synth} -run :map_ram",
+        # Adders are read here: widths have been cut to what is used, and nothing is mapped yet.
+        "design -push-copy",
+        "maccmap -unmap",  # a sum of many terms is as many adders, less one
+        "wreduce",
+        f"json -o adders.json {top}",
+        "design -pop",
+        f"{synth} -run map_ram:",
+        f"write_json {NETLIST}",
+    ]
