@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
+from math import log2
 
 from .errors import InputError
 from .scheme import Scheme
@@ -11,6 +12,9 @@ MAX_M = 256
 MAX_ELL = 16
 MAX_Q = 16
 MAX_FRAMES = 1024
+
+# The most disparity that a bridge adds unsteered. In II-B and III, a guard cancels its check.
+_DRIFT = {Scheme.I: 1, Scheme.II_A: 3, Scheme.II_B: 1, Scheme.III: 1, Scheme.IV: 1, Scheme.NONE: 0}
 
 
 @dataclass(frozen=True, init=False)
@@ -36,9 +40,9 @@ class Code:
         balanced: bool | None = None,
         q: int = 4,
     ) -> None:
-        _check_range("m", m, 1, MAX_M)
-        _check_range("ell", ell, 1, MAX_ELL)
-        _check_range("q", q, 2, MAX_Q)
+        check_range("m", m, 1, MAX_M)
+        check_range("ell", ell, 1, MAX_ELL)
+        check_range("q", q, 2, MAX_Q)
         if scheme is None:
             scheme = Scheme.NONE if q != 4 else Scheme.IV if ell >= 3 else Scheme.II_B
         scheme = Scheme(scheme)
@@ -74,10 +78,7 @@ class Code:
     @cached_property
     def cardinalities(self) -> tuple[int, ...]:
         """The paper's stored table: 3N(i)/4, or (q−1)N(i)/q, for 0 <= i < m (Proposition 1)."""
-        table = [1]
-        while len(table) < self.m:
-            table.append((self.q - 1) * sum(table[-self.ell :]))
-        return tuple(table)
+        return _cardinalities(self.ell, self.q)[: self.m]
 
     def weight(self, position: int, run: int = 1) -> int:
         """The number of ways to finish a codeword whose symbol at ``position`` ends a ``run``.
@@ -124,8 +125,13 @@ class Code:
 
     @property
     def rate(self) -> Fraction:
-        """Message bits a symbol. The paper's normalized rate is this over log2 q."""
+        """Message bits a symbol."""
         return Fraction(self.message_bits, self.frame_length)
+
+    @property
+    def normalized_rate(self) -> float:
+        """The paper's rate: the share of a symbol's log2 q bits that is message."""
+        return self.rate / log2(self.q)
 
     @property
     def adder_width(self) -> int:
@@ -144,13 +150,40 @@ class Code:
 
     def disparity_bound(self, frames: int) -> int:
         """No strand of this many frames has a larger absolute disparity."""
+        drift = _DRIFT[self.scheme]
         if not self.balanced:
-            return frames * self.frame_length
-        # Balancing steers the codeword, and in scheme IV its guards; the rest can drift.
-        steered = self.m + 2 * (self.scheme is Scheme.IV)
-        unsteered = 3 if self.scheme is Scheme.II_A else 1
+            return frames * (self._steered_symbols + drift)
         # An odd codeword is never neutral, so each one takes back at least 1 of the drift.
-        return steered + unsteered + (frames - 1) * (unsteered - self.m % 2)
+        return self._steered_symbols + drift + (frames - 1) * (drift - self.m % 2)
+
+    def prefix_bound(self, frames: int) -> int:
+        """No prefix of a strand of this many frames has a larger absolute disparity."""
+        # These bridges can end on a symbol that takes back 1 of the disparity before it.
+        in_bridge = self.scheme in (Scheme.II_B, Scheme.III, Scheme.IV)
+        at_end = min(self.disparity_bound(frames) + in_bridge, frames * self.frame_length)
+        if frames == 1 or not self.balanced:
+            return at_end
+        # A codeword that steers back may first go the wrong way for half of its length.
+        return max(at_end, self.disparity_bound(frames - 1) + self._steered_symbols // 2)
+
+    def prefix_validity(self, frames: int) -> int:
+        """The paper's μ (Local Balancing): every prefix has an absolute disparity of at most 2μ."""
+        return (self.prefix_bound(frames) + 1) // 2
+
+    def gc_window(self, frames: int) -> tuple[Fraction, Fraction]:
+        """The share of G and C in any strand of this many frames lies between these two."""
+        spread = Fraction(self.disparity_bound(frames), 2 * frames * self.frame_length)
+        return Fraction(1, 2) - spread, Fraction(1, 2) + spread
+
+    @property
+    def disparity_grows(self) -> bool:
+        """Whether longer strands have a larger bound: if unbalanced, for even m, and for II-A."""
+        return self.disparity_bound(2) > self.disparity_bound(1)
+
+    @property
+    def _steered_symbols(self) -> int:
+        """What balancing steers: the codeword, and in scheme IV its two guards."""
+        return self.m + 2 * (self.scheme is Scheme.IV)
 
     def check_frames(self, frames: int) -> None:
         """Raise :class:`InputError` unless a strand may have this many frames."""
@@ -159,6 +192,15 @@ class Code:
             raise InputError(f"a strand of code {self} has {allowed}, not {frames}")
 
 
-def _check_range(name: str, value: object, lowest: int, highest: int) -> None:
+@cache
+def _cardinalities(ell: int, q: int) -> tuple[int, ...]:
+    table = [1]
+    while len(table) < MAX_M:
+        table.append((q - 1) * sum(table[-ell:]))
+    return tuple(table)
+
+
+def check_range(name: str, value: object, lowest: int, highest: int) -> None:
+    """Raise :class:`InputError` unless ``value`` is an integer within these limits."""
     if type(value) is not int or not lowest <= value <= highest:
         raise InputError(f"{name} must be a whole number from {lowest} to {highest}, not {value!r}")
