@@ -1,0 +1,165 @@
+"""What every bench sends to a core, what the model says must come back, and the comparison."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dloco.hdl import Arch, CoreSpec, Role
+from dloco.model import Code, Engine, Flag, InputError, ReferenceEngine, Scheme, ToolError
+from dloco.model.engine import bits_from_messages
+
+from . import beats
+from .beats import DATA, FLAGS, ID, LAST, Beats
+from .stimulus import Stimulus
+
+# A long run is cut into about this many batches, each of one code, length and kind of stimulus.
+BATCHES = 128
+STRAND_FRAMES = (1, 1, 2, 2, 3, 4, 6, 10)
+
+
+class BenchError(ToolError):
+    """A core differs from the model, breaks a stream rule, or hangs."""
+
+
+class Exchange(NamedTuple):
+    """One strand: the beats that go into a core, and those that must come out."""
+
+    sent: Beats
+    expected: Beats
+
+
+Traffic = Sequence[Exchange]
+
+
+def given_traffic(
+    spec: CoreSpec, strands: Iterable[Sequence[int]], ids: Iterable[int] | None = None
+) -> list[Exchange]:
+    """Traffic for your own strands: messages for an encoder, symbols for a decoder.
+
+    ``ids`` holds each strand's ``tid``, for a core with several codes.
+    """
+    strands = list(strands)
+    traffic = []
+    for strand, tid in zip(strands, [0] * len(strands) if ids is None else ids, strict=True):
+        code = spec.codes[_code_number(spec, tid)]
+        if spec.role is Role.ENCODER:
+            if not all(0 <= message < 1 << code.message_bits for message in strand):
+                raise InputError(f"messages of code {code} are {code.message_bits} bits wide")
+            batch = bits_from_messages(strand, code.message_bits)[None]
+        elif len(strand) % spec.symbols_per_beat:
+            raise InputError("a pipelined decoder takes whole frames only")
+        else:
+            batch = np.array([strand], np.uint8)
+        traffic += map(Exchange, *_ask_model(spec, ReferenceEngine(code), batch, tid))
+    return traffic
+
+
+def random_traffic(
+    spec: CoreSpec,
+    frames: int,
+    seed: int = 0,
+    model: Callable[[Code], Engine] = ReferenceEngine,
+) -> list[Exchange]:
+    """At least this many frames: every kind of stimulus and every code, in random order.
+
+    Every input bit that a core must ignore holds junk. From 8,192 frames on, some strands have
+    the greatest length allowed.
+    """
+    random = np.random.default_rng(seed)
+    engines = [model(code) for code in spec.codes]
+    stimuli = [Stimulus(engine, int(random.integers(1 << 62))) for engine in engines]
+    # Each code has its turn, and then, where the port can carry one, an unknown number.
+    known = len(spec.codes)
+    turns = known + (1 < known < 1 << spec.id_bits)
+    traffic: list[Exchange] = []
+    made = 0
+    for step in count():
+        lap, tid = divmod(step, turns)
+        if tid == known:
+            tid = int(random.integers(known, 1 << spec.id_bits))
+        number = _code_number(spec, tid)
+        code, stimulus = spec.codes[number], stimuli[number]
+        kinds = stimulus.for_encoder if spec.role is Role.ENCODER else stimulus.for_decoder
+        if spec.arch is Arch.PIPELINED:
+            kinds = [kind for kind in kinds if kind != stimulus.cut]
+
+        length = int(random.choice(STRAND_FRAMES))
+        if lap % 31 == 0 and frames >= 8 * code.max_frames:
+            length = code.max_frames
+        length = min(length, code.max_frames, max(2, frames // (turns * len(kinds))))
+        batch = kinds[(lap + seed) % len(kinds)](max(1, frames // BATCHES // length), length)
+
+        sent, expected = _ask_model(spec, engines[number], batch, tid)
+        _add_junk(spec, code, sent, random)
+        traffic += map(Exchange, sent, expected)
+        made += len(batch) * (sent if spec.role is Role.ENCODER else expected).shape[1]
+        if made >= frames:
+            break
+    return [traffic[place] for place in random.permutation(len(traffic))]
+
+
+def count_frames(spec: CoreSpec, traffic: Traffic) -> int:
+    encoder = spec.role is Role.ENCODER
+    return sum(len(sent if encoder else expected) for sent, expected in traffic)
+
+
+def patience(spec: CoreSpec) -> int:
+    """Clocks after which a core that is kept waiting for nothing, yet moves no beat, has hung."""
+    return 64 + 8 * max(code.frame_length for code in spec.codes)
+
+
+def compare(spec: CoreSpec, traffic: Traffic, received: Beats, *, whole: bool = True) -> None:
+    """Raise :class:`BenchError` unless these are the expected beats, or the start of them."""
+    expected = np.concatenate([exchange.expected for exchange in traffic])
+    shared = min(len(expected), len(received))
+    wrong = expected[:shared] != received[:shared]
+    if spec.role is Role.DECODER:
+        # A flagged frame's message is unspecified, but the padding above it is still zero.
+        flagged = np.flatnonzero(expected[:shared, FLAGS] & Flag.ANY)
+        padding = _bits_above(spec.message_bits, expected.shape[1] - DATA)
+        wrong[flagged, DATA:] = received[flagged, DATA:] & padding != 0
+    if wrong.any():
+        place = int(wrong.any(axis=1).argmax())
+        wanted, got = beats.to_list(np.stack([expected[place], received[place]]))
+        ends = np.flatnonzero(expected[:place, LAST])
+        beat = place - (ends[-1] + 1 if len(ends) else 0)
+        raise BenchError(
+            f"{spec}: output beat {beat} of strand {len(ends)} is {got}, but the model has {wanted}"
+        )
+    if len(received) > len(expected) or (whole and len(received) < len(expected)):
+        raise BenchError(f"{spec}: {len(received)} beats came out, not {len(expected)}")
+
+
+def _code_number(spec: CoreSpec, tid: int) -> int:
+    return tid if tid < len(spec.codes) else 0
+
+
+def _ask_model(
+    spec: CoreSpec, model: Engine, batch: NDArray[np.uint8], tid: int
+) -> tuple[Beats, Beats]:
+    if spec.role is Role.ENCODER:
+        sent, expected = beats.from_bits(spec, batch), beats.from_symbols(spec, model.encode(batch))
+    else:
+        decoded = model.decode(batch)
+        sent, expected = beats.from_symbols(spec, batch), beats.from_bits(spec, decoded.bits)
+        expected[..., FLAGS] = decoded.flags
+    sent[..., ID], expected[..., ID] = tid, _code_number(spec, tid)
+    return sent, expected
+
+
+def _add_junk(spec: CoreSpec, code: Code, sent: Beats, random: np.random.Generator) -> None:
+    junk = np.frombuffer(random.bytes(sent.size), np.uint8).reshape(sent.shape)
+    used = code.message_bits if spec.role is Role.ENCODER else spec.input_layout["data"].width
+    sent[..., DATA:] |= junk[..., DATA:] & _bits_above(used, sent.shape[2] - DATA)
+    if spec.id_bits:
+        sent[:, 1:, ID] = junk[:, 1:, ID] % (1 << spec.id_bits)
+    if spec.role is Role.ENCODER and code.scheme is Scheme.NONE:
+        sent[..., LAST] = junk[..., LAST] & 1
+
+
+def _bits_above(used: int, size: int) -> NDArray[np.uint8]:
+    """A mask of ``size`` bytes, low byte first."""
+    return np.frombuffer(((1 << 8 * size) - (1 << used)).to_bytes(size, "little"), np.uint8)
