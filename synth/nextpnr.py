@@ -72,16 +72,19 @@ def run_nextpnr(folder: Path, part: Part, options: Sequence[str] = ()) -> Layout
 
     Missing the clock is no error here: compare ``fmax`` with what is needed.
     """
-    files = ["--json", NETLIST, "--log", LOG, "--report", REPORT]
-    arguments = [*part.device_options, *files, "--quiet", "--timing-allow-fail", *options]
     (folder / LOG).unlink(missing_ok=True)
     try:
-        run_tool(part.nextpnr, arguments, folder, LOG)
+        run_tool(part.nextpnr, nextpnr_arguments(part, options), folder, LOG)
     except ToolError:
         if (folder / LOG).exists():
             _check_room(folder, part)
         raise
     return Layout.read(folder, part)
+
+
+def nextpnr_arguments(part: Part, options: Sequence[str]) -> list[str]:
+    files = ["--json", NETLIST, "--log", LOG, "--report", REPORT]
+    return [*part.device_options, *files, "--quiet", "--timing-allow-fail", *options]
 
 
 def _check_room(folder: Path, part: Part) -> None:

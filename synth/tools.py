@@ -1,6 +1,7 @@
 """Running the YoWASP builds of Yosys, nextpnr and the bitstream packers."""
 
 import fcntl
+import signal
 import subprocess
 import sys
 import threading
@@ -58,6 +59,8 @@ def run_tool(tool: str, arguments: Sequence[str], folder: Path, log: str | None 
     prepare_tools([tool])
     with _started(tool, arguments, folder) as process:
         output = process.communicate()[0]
+    if _stopping.is_set() or process.returncode in (-signal.SIGINT, 128 + signal.SIGINT):
+        raise KeyboardInterrupt
     if process.returncode:
         where = f" (see {folder / log})" if log else ""
         raise ToolError(f"{tool} failed: {_cause(output, process.returncode)}{where}")
@@ -74,7 +77,7 @@ def run_yosys(folder: Path, commands: Iterable[str], name: str = "yosys") -> Non
 
 @contextmanager
 def tools_stopped() -> Iterator[None]:
-    """End the tools that other threads are running, and start none until the block is left."""
+    """Interrupt the threads that are running tools, and those that try to within the block."""
     _stopping.set()
     try:
         for process in _running.copy():
@@ -107,7 +110,7 @@ def _started(
         _running.add(process)
         try:
             if _stopping.is_set():
-                raise ToolError(f"{tool} was stopped")
+                raise KeyboardInterrupt
             yield process
         except BaseException:
             process.terminate()

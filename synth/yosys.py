@@ -29,14 +29,17 @@ def synthesize(
     folder: Path, sources: Sequence[str], top: str, part: Part, then: Sequence[str] = ()
 ) -> Synthesis:
     """Map Verilog or RTLIL (``.il``) files in ``folder``, and ``then`` run more Yosys commands."""
-    run_yosys(folder, [*synthesis_script(sources, top, part), *then])
+    run_yosys(folder, [*map(read_command, sources), *synthesis_script(top, part), *then])
     return Synthesis.read(folder)
 
 
-def synthesis_script(sources: Sequence[str], top: str, part: Part) -> list[str]:
+def read_command(file: str) -> str:
+    return f"read_{'rtlil' if file.endswith('.il') else 'verilog'} {file}"
+
+
+def synthesis_script(top: str, part: Part) -> list[str]:
     synth = f"synth_{part.family} {part.synth_options} -top {top}"
     return [
-        *(f"read_{'rtlil' if name.endswith('.il') else 'verilog'} {name}" for name in sources),
         f"{synth} -run :map_ram",
         # Adders are read here: widths have been cut to what is used, and nothing is mapped yet.
         "design -push-copy",
