@@ -6,9 +6,9 @@ from math import log2
 
 from dloco.model import Code, Scheme, capacity
 
+from .describe import counted, figures, gc_text
 from .options import add_code_options, code_from
 from .terminal import table
-from .wording import counted, gc_text
 
 DEFAULT_FRAMES = 10
 
@@ -28,39 +28,8 @@ def run(args: Namespace) -> int:
     code = code_from(args)
     frames = min(DEFAULT_FRAMES, code.max_frames) if args.frames is None else args.frames
     code.check_frames(frames)
-    print(json.dumps(_figures(code, frames), indent=2) if args.json else table(_rows(code, frames)))
+    print(json.dumps(figures(code, frames), indent=2) if args.json else table(_rows(code, frames)))
     return 0
-
-
-def _figures(code: Code, frames: int) -> dict[str, object]:
-    balance = {
-        "disparity_bound": code.disparity_bound(frames),
-        "disparity_grows": code.disparity_grows,
-        "gc_window": [float(share) for share in code.gc_window(frames)],
-        "prefix_bound": code.prefix_bound(frames),
-        "prefix_validity": code.prefix_validity(frames),
-    }
-    return {
-        "m": code.m,
-        "ell": code.ell,
-        "scheme": code.scheme,
-        "balanced": code.balanced,
-        "q": code.q,
-        "codewords": str(code.size),  # many JSON readers would round so large a number
-        "index_bits": code.index_bits,
-        "bridge_bits": code.bridge_bits,
-        "message_bits": code.message_bits,
-        "frame_length": code.frame_length,
-        "rate": float(code.rate),
-        "normalized_rate": code.normalized_rate,
-        "capacity": capacity(code.ell, code.q),
-        "adder_width": code.adder_width,
-        "rom_bits": code.rom_bits,
-        "detects_single_substitution": code.detects_single_substitution,
-        "frames": frames,
-        "strand_length": frames * code.frame_length,
-        **(balance if code.q == 4 else dict.fromkeys(balance)),  # only DNA has a GC content
-    }
 
 
 def _rows(code: Code, frames: int) -> list[tuple[str, str]]:
