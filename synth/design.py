@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """One thing to be measured: an exported core, or the look-up table that stands in for one."""
 
 from dataclasses import dataclass

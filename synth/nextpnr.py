@@ -51,11 +51,12 @@ class Layout:
         """Read a finished run. One that failed for lack of room raises DoesNotFitError."""
         _check_room(folder, part)
         report = json.loads((folder / REPORT).read_bytes())
+        usage = {resource: Usage(**need) for resource, need in report["utilization"].items()}
         clocks = {clock: timing["achieved"] for clock, timing in report.get("fmax", {}).items()}
         slowest = min(clocks, key=clocks.__getitem__, default=None)
         return cls(
-            cells=Usage(**report["utilization"][part.cell_resource]),
-            block_rams=Usage(**report["utilization"][part.ram_resource]),
+            cells=usage[part.cell_resource],
+            block_rams=usage.get(part.ram_resource, Usage(0, 0)),
             fmax=clocks.get(slowest),
             critical_path=_critical_path(report, slowest),
             log=folder / LOG,
