@@ -1,0 +1,1 @@
+"""One file for each board: it has the board's name, and defines ``BOARD``."""

@@ -1,0 +1,16 @@
+"""The 1BitSquared iCEBreaker."""
+
+from amaranth_boards.icebreaker import ICEBreakerPlatform
+
+from dloco.synth import UP5K
+
+from ..board import Board
+
+BOARD = Board(
+    name="icebreaker",
+    platform=ICEBreakerPlatform,
+    part=UP5K,
+    active_led=1,  # green
+    flagged_led=0,  # red
+    programmers=("iceprog", "openFPGALoader --board ice40_generic"),
+)

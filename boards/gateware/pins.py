@@ -1,0 +1,29 @@
+"""The design, wired to a board's pins."""
+
+from amaranth import Elaboratable, Module
+from amaranth.build import Platform
+from amaranth.lib import io
+
+from ..board import Board
+from ..design import Design
+from .top import Top
+
+
+class Pins(Elaboratable):
+    def __init__(self, board: Board, design: Design) -> None:
+        self.board, self.design = board, design
+
+    def elaborate(self, platform: Platform) -> Module:
+        m = Module()
+        m.submodules.top = top = Top(self.design, platform.default_clk_frequency)
+        uart = platform.request("uart", 0, dir="-")
+        m.submodules.rx = rx = io.Buffer("i", uart.rx)
+        m.d.comb += top.rx.eq(rx.i)
+        for name, port, value in (
+            ("tx", uart.tx, top.tx),
+            ("active", platform.request("led", self.board.active_led, dir="-"), top.active),
+            ("flagged", platform.request("led", self.board.flagged_led, dir="-"), top.flagged),
+        ):
+            m.submodules[name] = buffer = io.Buffer("o", port)
+            m.d.comb += buffer.o.eq(value)
+        return m

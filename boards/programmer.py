@@ -1,0 +1,47 @@
+"""Flashing a bitstream with whichever programmer is installed."""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sysconfig
+from collections.abc import Callable
+
+from dloco.model import InputError, ToolError
+
+from .board import Board
+
+# The name under which a PyPI package installs a programmer.
+WRAPPERS = {"openFPGALoader": "openfpgaloader-cli"}
+DEBIAN_PACKAGES = {"iceprog": "fpga-icestorm", "openFPGALoader": "openfpgaloader"}
+STANDARD_ERROR = 2
+
+
+def program(board: Board, notify: Callable[[str], object] = lambda _: None) -> None:
+    """Write ``board.bitstream`` to the board's flash. The programmer reports to standard error."""
+    if not board.bitstream.is_file():
+        raise InputError(
+            f"there is no bitstream at {board.bitstream}: "
+            f"build one with `make synth BOARD={board.name}` or `dloco synth --board {board.name}`"
+        )
+    command = [*_find_programmer(board), str(board.bitstream)]
+    notify(shlex.join(command))
+    status = subprocess.call(command, stdin=subprocess.DEVNULL, stdout=STANDARD_ERROR)
+    if status:
+        raise ToolError(
+            f"{command[0]} failed with status {status}: check that the board is plugged in, "
+            "and that you may use its USB device"
+        )
+
+
+def _find_programmer(board: Board) -> list[str]:
+    # `make` does not activate the virtual environment, so its scripts may not be on the PATH.
+    path = os.pathsep.join([*os.get_exec_path(), sysconfig.get_path("scripts")])
+    missing = []
+    for tool, *options in map(shlex.split, board.programmers):
+        for name in tool, WRAPPERS.get(tool, tool):
+            if found := shutil.which(name, path=path):
+                return [found, *options]
+        package = DEBIAN_PACKAGES.get(tool)
+        missing.append(f"{tool} (Debian package {package})" if package else tool)
+    raise ToolError(f"no programmer is installed: the {board.name} needs {' or '.join(missing)}")

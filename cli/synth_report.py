@@ -1,0 +1,69 @@
+"""What `dloco synth` prints about a bitstream."""
+
+import textwrap
+from dataclasses import astuple
+
+from dloco.boards import Bitstream
+from dloco.boards.design import link_rate
+from dloco.boards.protocol import BAUD
+
+from .terminal import table
+
+STRAND_FRAMES = 10  # for the link's rate, which the bytes around each strand lower
+
+
+def report(bitstream: Bitstream) -> str:
+    sections = _heading, _area, _adders, _speed
+    return "\n\n".join(section(bitstream) for section in sections)
+
+
+def _heading(bitstream: Bitstream) -> str:
+    return table(
+        [
+            ("bitstream", bitstream.path),
+            ("board", f"{bitstream.board.name} ({bitstream.board.part.title})"),
+            ("holds", bitstream.design),
+            ("Fmax", f"{bitstream.fmax:.1f} MHz: meets the board's {bitstream.clock_mhz:g} MHz"),
+        ]
+    )
+
+
+def _area(bitstream: Bitstream) -> str:
+    cells, block_rams = bitstream.layout.cells, bitstream.layout.block_rams
+    encoder, decoder = bitstream.encoder, bitstream.decoder
+    unit = "logic cells" if bitstream.board.part.family == "ice40" else "LUT sites"
+    return table(
+        [
+            ("", "LUTs", "carries", "flip-flops", "block RAMs", unit),
+            ("encoder alone", *astuple(encoder.primitives), encoder.cells),
+            ("decoder alone", *astuple(decoder.primitives), decoder.cells),
+            ("both, with the link", *astuple(bitstream.primitives), cells.used),
+            ("the FPGA has", "", "", "", block_rams.available, cells.available),
+        ]
+    )
+
+
+def _adders(bitstream: Bitstream) -> str:
+    code = max(bitstream.design.codes, key=lambda code: code.adder_width)
+    widths = bitstream.encoder.adders.widest, bitstream.decoder.adders.widest
+    rows = [
+        ("", "encoder", "decoder", f"the paper's Table III, for {code}"),
+        ("adder width, bits", *widths, code.adder_width),
+    ]
+    return table(rows) + "\n" + textwrap.fill("", 88)
+
+
+def _speed(bitstream: Bitstream) -> str:
+    design, clock = bitstream.design, bitstream.clock_mhz
+    rows: list[tuple[object, ...]] = [
+        ("Mbit/s of messages", f"a core at {clock:g} MHz", "a core at Fmax", "through the link")
+    ]
+    for code in design.codes:
+        rates = (
+            design.core_rate(code, clock * 1e6),
+            design.core_rate(code, bitstream.fmax * 1e6),
+            link_rate(code, min(STRAND_FRAMES, code.max_frames)),
+        )
+        rows.append((code, *(f"{rate / 1e6:.2f}" for rate in rates)))
+    note = f"A PC gets at most the last: {BAUD:,} baud, strands of up to {STRAND_FRAMES} frames."
+    return f"{table(rows)}\n{note}"
