@@ -57,7 +57,7 @@ def _detection(code: Code) -> str:
     if code.detects_single_substitution:
         return "every single substitution flags its frame"
     if code.scheme in (Scheme.II_A, Scheme.II_B):
-        return "no guarantee: the check symbol misses some single substitutions"
+        return "no guarantee: the check symbol can miss a single substitution"
     return "no guarantee: there is no check symbol"
 
 
