@@ -10,6 +10,7 @@ PACKAGES := cli pool sim boards synth hdl model
 # $(call option,--flag,VARIABLE) passes a variable's words on, each quoted, if it is set.
 quote = '$(subst ','\'',$1)'
 option = $(if $($2),$1 $(foreach word,$($2),$(call quote,$(word))))
+switch = $(if $(filter-out 0,$($2)),$1)
 CODE = $(call option,-m,M) $(call option,-l,L) $(call option,--scheme,SCHEME)
 CORE = $(CODE) $(call option,--arch,ARCH) $(call option,--rom,ROM)
 SEVERAL = $(call option,--code,CODES)
@@ -30,7 +31,7 @@ $(READY): pyproject.toml
 	@touch $@
 
 sim: $(READY) ## check the hardware against the model [M L SCHEME ARCH ROM SIM WAVES=1]
-	@$(DLOCO) sim $(CORE) $(call option,--sim,SIM) $(if $(filter-out 0,$(WAVES)),--waves)
+	@$(DLOCO) sim $(CORE) $(call option,--sim,SIM) $(call switch,--waves,WAVES)
 
 verilog: $(READY) ## write both cores to build/verilog [M L SCHEME ARCH ROM CODES]
 	@mkdir -p build/verilog
@@ -43,8 +44,9 @@ synth: $(READY) ## build a bitstream and report on it [BOARD M L SCHEME ARCH ROM
 program: $(READY) ## flash the bitstream that `make synth` built [BOARD]
 	@$(DLOCO) program $(call option,--board,BOARD)
 
-compare: $(READY) ## tabulate and plot area and speed [lists in M L SCHEME ARCH ROM CODES; PART PNR=1]
-	@$(DLOCO) compare $(CORE) $(SEVERAL) $(call option,--part,PART) $(if $(filter-out 0,$(PNR)),--pnr)
+compare: $(READY) ## tabulate and plot area and speed [lists in M L SCHEME ARCH ROM CODES; PART PNR=1 BASELINE=1]
+	@$(DLOCO) compare $(CORE) $(SEVERAL) $(call option,--part,PART) $(call option,--role,ROLE) \
+		$(call switch,--pnr,PNR) $(call option,--seeds,SEEDS) $(call switch,--baseline,BASELINE)
 
 test: $(READY) ## run the tests
 	$(BIN)/pytest -n auto -m 'not icarus'

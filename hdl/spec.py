@@ -11,6 +11,8 @@ from dloco.model import Code, Flag, InputError
 
 MAX_CODES = 16
 ID_BITS = 4
+# The longest codeword whose contributions, at ell = 3, leave room on a small FPGA.
+LONGEST_FOR_CONTRIBUTIONS = 64
 
 
 class Role(StrEnum):
@@ -32,7 +34,8 @@ class Rom(StrEnum):
 class CoreSpec:
     """One encoder or decoder. Options that make no core raise :class:`InputError`.
 
-    Only a serial core takes several codes, q != 4, or the cardinality ROM.
+    Only a serial core takes several codes, q != 4, or the cardinality ROM. ``rom`` defaults to
+    contribution, or to cardinality in a serial core with codewords of over 64 symbols.
     """
 
     role: Role
@@ -45,10 +48,14 @@ class CoreSpec:
         role: Role | str,
         codes: Code | Iterable[Code],
         arch: Arch | str = Arch.SERIAL,
-        rom: Rom | str = Rom.CONTRIBUTION,
+        rom: Rom | str | None = None,
     ) -> None:
         codes = (codes,) if isinstance(codes, Code) else tuple(codes)
-        role, arch, rom = _choose(Role, role), _choose(Arch, arch), _choose(Rom, rom)
+        role, arch = _choose(Role, role), _choose(Arch, arch)
+        if rom is None:
+            long = any(code.m > LONGEST_FOR_CONTRIBUTIONS for code in codes)
+            rom = Rom.CARDINALITY if long and arch is Arch.SERIAL else Rom.CONTRIBUTION
+        rom = _choose(Rom, rom)
         if not 1 <= len(codes) <= MAX_CODES:
             raise InputError(f"a core holds 1 to {MAX_CODES} codes, not {len(codes)}")
         if len({code.q for code in codes}) > 1:

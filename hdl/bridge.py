@@ -1,0 +1,163 @@
+"""The bridging unit: building a bridge, and checking one."""
+
+from typing import Any
+
+from amaranth import Cat, Const, Module, Mux, Value, signed
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from dloco.model import Scheme
+
+from .logic import named, select
+
+# Only scheme III has three check-sums, one for each third of the codeword. The others have one.
+SUMS = data.ArrayLayout(2, 3)
+
+
+def sum_count(scheme: Scheme) -> int:
+    return 3 if scheme is Scheme.III else 1
+
+
+def plus(a: Value, b: Value) -> Value:
+    """The sum of two symbols, mod 4."""
+    return a ^ b ^ Cat(0, a[0] & b[0])
+
+
+def is_gc(symbol: Value) -> Value:
+    return symbol[1]
+
+
+def _ports() -> dict[str, wiring.Member]:
+    return {"last": In(2), "sums": In(SUMS), "next": In(2), "has_next": In(1)}
+
+
+class Bridge(wiring.Component):
+    """The bridge after a codeword as it is written. Combinational.
+
+    ``last`` is the codeword's last symbol and ``sums`` its check-sums, that of its end first.
+    ``next`` starts the next codeword, if the strand ``has_next``; only the last of ``symbols``
+    depends on it. ``drift`` is the bridge's disparity, less the guards in scheme IV: the part
+    that balancing cannot steer.
+    """
+
+    def __init__(self, scheme: Scheme) -> None:
+        self.scheme = scheme
+        super().__init__(
+            {
+                **_ports(),
+                "bits": In(scheme.bridge_bits),
+                "symbols": Out(data.ArrayLayout(2, scheme.bridge_length)),
+                "drift": Out(signed(3)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+
+        # Sets of symbols are masks of four bits.
+        def only(symbol: Value) -> Value:
+            return Cat(symbol == value for value in range(4))
+
+        def pick(bit: Value, excluded: Value) -> Value:
+            excluded = named(m, "excluded", excluded)
+            lowest = Mux(excluded[0], Mux(excluded[1], 2, 1), 0)
+            highest = Mux(excluded[3], Mux(excluded[2], 1, 2), 3)
+            return named(m, "pick", Mux(bit, highest, lowest))
+
+        def guard(gc: Value, excluded: Value) -> Value:
+            return named(m, "guard", Cat(~Mux(gc, excluded[3], excluded[1]), gc))
+
+        last = named(m, "not_last", only(self.last))
+        following = named(m, "not_next", Mux(self.has_next, only(self.next), 0))
+        total, bits = self.sums[0], self.bits
+        match self.scheme:
+            case Scheme.I:
+                symbols = drifting = [pick(bits, last | following)]
+            case Scheme.II_A:
+                check = named(m, "check", plus(total, bits))
+                left = pick(bits[1], last | only(check))
+                symbols = drifting = [left, check, pick(bits[0], following | only(check))]
+            case Scheme.II_B:
+                check = named(m, "check", plus(total, Cat(0, bits)))
+                symbols = [pick(bits, last | only(check)), check, guard(~is_gc(check), following)]
+                drifting = symbols[:1]
+            case Scheme.III:
+                k3, k2, k1 = self.sums
+                symbols = [guard(~is_gc(k1), last), k1, k2, k3, guard(~is_gc(k3), following)]
+                drifting = [k2]
+            case Scheme.IV:
+                left, right = guard(bits[1], last), guard(bits[0], following)
+                check = named(m, "check", plus(plus(total, left), right))
+                symbols, drifting = [left, check, right], [check]
+            case Scheme.NONE:
+                symbols = drifting = []
+
+        m.d.comb += self.symbols.eq(Cat(symbols))
+        m.d.comb += self.drift.eq(disparity_of(Cat(map(is_gc, drifting))))
+        return m
+
+
+class BridgeCheck(wiring.Component):
+    """Reads the ``bits`` of a ``received`` bridge, and builds it again to find a ``mismatch``.
+
+    Combinational. The other inputs are those of :class:`Bridge`.
+    """
+
+    def __init__(self, scheme: Scheme) -> None:
+        self.scheme = scheme
+        super().__init__(
+            {
+                **_ports(),
+                "received": In(data.ArrayLayout(2, scheme.bridge_length)),
+                "bits": Out(scheme.bridge_bits),
+                "mismatch": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.bridge = bridge = Bridge(self.scheme)
+        m.d.comb += [
+            self.bits.eq(self._only_possible_bits(m)),
+            bridge.last.eq(self.last),
+            bridge.sums.eq(self.sums),
+            bridge.next.eq(self.next),
+            bridge.has_next.eq(self.has_next),
+            bridge.bits.eq(self.bits),
+            self.mismatch.eq(bridge.symbols.as_value() != self.received.as_value()),
+        ]
+        return m
+
+    def _only_possible_bits(self, m: Module) -> Value:
+        received = self.received
+        match self.scheme:
+            case Scheme.I:
+                # T is the highest pick only between G and C, and G the lowest only between A and T.
+                gc = is_gc(received[0])
+                hemmed_in = self.has_next & (self.last != self.next)
+                hemmed_in &= (is_gc(self.last) != gc) & (is_gc(self.next) != gc)
+                return Value.cast(Mux(hemmed_in, received[0][0], gc))
+            case Scheme.II_A | Scheme.II_B:
+                negated_sum = select(self.sums[0], [0, 3, 2, 1])
+                added = named(m, "added", plus(received[1], negated_sum))
+                return added if self.scheme is Scheme.II_A else added[1]
+            case Scheme.IV:
+                return Cat(is_gc(received[2]), is_gc(received[0]))
+            case _:
+                return Const(0, 0)
+
+
+def disparity_of(gc: Value) -> Value:
+    """The disparity of a few symbols, given which of them are G or C."""
+    return select(gc, [2 * mask.bit_count() - len(gc) for mask in range(1 << len(gc))])
+
+
+def written_bits(scheme: Scheme, bits: Value, complemented: Value) -> Value:
+    """Bridge bits to or from their written form: scheme IV complements them with the codeword."""
+    bits = bits[: scheme.bridge_bits]
+    return bits ^ complemented.replicate(2) if scheme is Scheme.IV else bits
+
+
+def steered_bits(scheme: Scheme, bits: Value) -> Value:
+    """The classes of the guards that balancing counts with the codeword."""
+    return bits[: 2 if scheme is Scheme.IV else 0]

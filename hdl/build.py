@@ -1,0 +1,20 @@
+"""From a specification to a core."""
+
+from .core import Core
+from .pipelined_decoder import PipelinedDecoder
+from .pipelined_encoder import PipelinedEncoder
+from .serial_decoder import SerialDecoder
+from .serial_encoder import SerialEncoder
+from .spec import Arch, CoreSpec, Role
+
+_CORES: dict[tuple[Arch, Role], type[Core]] = {
+    (Arch.SERIAL, Role.ENCODER): SerialEncoder,
+    (Arch.SERIAL, Role.DECODER): SerialDecoder,
+    (Arch.PIPELINED, Role.ENCODER): PipelinedEncoder,
+    (Arch.PIPELINED, Role.DECODER): PipelinedDecoder,
+}
+
+
+def build_core(spec: CoreSpec) -> Core:
+    """The Amaranth component that ``spec`` describes."""
+    return _CORES[spec.arch, spec.role](spec)

@@ -1,0 +1,94 @@
+"""Buffers between streams."""
+
+from typing import Any
+
+from amaranth import Module, Mux, Signal
+from amaranth.hdl import ShapeLike
+from amaranth.lib import stream, wiring
+from amaranth.lib.memory import Memory
+from amaranth.lib.wiring import In, Out
+
+# Promises Yosys that no word is read as it is written, which spares the logic for that case.
+NO_COLLISIONS = {"no_rw_check": 1}
+
+
+class Buffer(wiring.Component):
+    """A stream passed on unchanged. ``i.ready`` never depends combinationally on ``o.ready``."""
+
+    def __init__(self, shape: ShapeLike) -> None:
+        super().__init__({"i": In(stream.Signature(shape)), "o": Out(stream.Signature(shape))})
+
+
+class SkidBuffer(Buffer):
+    """Passes a beat a clock with no latency, and catches the one in flight when ``o`` stalls."""
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        caught = Signal.like(self.i.payload, reset_less=True)
+        empty = Signal(init=1)
+        with m.If(empty):
+            m.d.sync += caught.eq(self.i.payload)
+        m.d.sync += empty.eq(self.o.ready | ~self.o.valid)
+        m.d.comb += [
+            self.i.ready.eq(empty),
+            self.o.valid.eq(self.i.valid | ~empty),
+            self.o.payload.eq(Mux(empty, self.i.payload, caught)),
+        ]
+        return m
+
+
+class Slot(Buffer):
+    """Holds one beat, so it passes at most one every second clock. Latency 1."""
+
+    latency = 1
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        held = Signal.like(self.i.payload, reset_less=True)
+        with m.If(self.i.ready):
+            m.d.sync += held.eq(self.i.payload)
+        m.d.sync += self.o.valid.eq(Mux(self.o.valid, ~self.o.ready, self.i.valid))
+        m.d.comb += [self.i.ready.eq(~self.o.valid), self.o.payload.eq(held)]
+        return m
+
+
+class Fifo(Buffer):
+    """Holds at least ``depth`` beats and passes one a clock. Latency 2.
+
+    Amaranth's own FIFOs also count their level, which would add a tenth to the serial encoder.
+    """
+
+    latency = 2
+
+    def __init__(self, shape: ShapeLike, depth: int) -> None:
+        self._shape = shape
+        self._address_bits = max(2, (depth - 1).bit_length())
+        super().__init__(shape)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.ring = ring = Memory(
+            shape=self._shape, depth=1 << self._address_bits, init=[], attrs=NO_COLLISIONS
+        )
+        write, read = ring.write_port(), ring.read_port()
+        head, tail, after_head = (
+            Signal(self._address_bits, name=n) for n in ("head", "tail", "up")
+        )
+        refill = ~self.o.valid | self.o.ready
+        m.d.comb += [
+            after_head.eq(head + 1),
+            self.i.ready.eq(after_head != tail),
+            write.addr.eq(head),
+            write.data.eq(self.i.payload),
+            write.en.eq(self.i.valid & self.i.ready),
+            read.addr.eq(tail),
+            read.en.eq(refill & (head != tail)),
+            self.o.payload.eq(read.data),
+        ]
+        with m.If(write.en):
+            m.d.sync += head.eq(after_head)
+        with m.If(read.en):
+            m.d.sync += tail.eq(tail + 1)
+        with m.If(refill):
+            m.d.sync += self.o.valid.eq(read.en)
+        return m

@@ -1,0 +1,23 @@
+"""The FuseSoC description of an exported core."""
+
+import json
+from importlib.metadata import version
+
+from .names import top_name
+from .spec import CoreSpec
+
+
+def fusesoc_core(spec: CoreSpec, verilog_file: str, name: str | None = None) -> str:
+    """A CAPI2 ``.core`` file, to be kept beside ``verilog_file``. Others depend on ``::NAME``."""
+    name = top_name(spec, name)
+    target = {"filesets": ["rtl"], "toplevel": name}
+    lint = {"flow": "lint", "flow_options": {"tool": "verilator", "verilator_options": ["-Wall"]}}
+    sections = {
+        "name": f"::{name}:{version('dloco')}",
+        "description": f"D-LOCO {spec}",
+        "filesets": {"rtl": {"files": [verilog_file], "file_type": "verilogSource"}},
+        "targets": {"default": target, "lint": target | lint},
+    }
+    # JSON is valid YAML, and quotes whatever a file name holds.
+    lines = [f"{key}: {json.dumps(value, ensure_ascii=False)}" for key, value in sections.items()]
+    return "\n".join(["CAPI=2:", *lines, ""])

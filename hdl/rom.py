@@ -1,0 +1,61 @@
+"""Tables: where each code's rows are, and the memory that holds them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
+
+from amaranth import Module, Value
+from amaranth.lib.memory import Memory
+
+from dloco.model import Code
+
+Row = TypeVar("Row")
+
+# Left to itself, Yosys builds tables of a few thousand bits from LUTs.
+FEWEST_BLOCK_RAM_BITS = 1024
+
+
+class Rows:
+    """One row for each codeword position. Codes with the same ℓ share the rows of the longest."""
+
+    def __init__(self, codes: Sequence[Code]) -> None:
+        self.codes = codes
+        self.longest_run = max(code.ell for code in codes)
+        longest = {code.ell: code for code in sorted(codes, key=lambda code: code.m)}
+        self._rows = [(code, position) for code in longest.values() for position in range(code.m)]
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def of(self, code: Code, position: int) -> int:
+        return [owner.ell for owner, _ in self._rows].index(code.ell) + position
+
+    def each(self, row: Callable[[Code, int], Row]) -> list[Row]:
+        """``row(code, position)`` for every row."""
+        return [row(code, position) for code, position in self._rows]
+
+    def alignment(self, code: Code) -> int:
+        """How far to shift a code's table so that its indices line up with other codes' messages.
+
+        Schemes differ in the bits below the index. A shifted table saves a wide multiplexer.
+        """
+        sharing = min(other.bridge_bits for other in self.codes if other.ell == code.ell)
+        return sharing - min(other.bridge_bits for other in self.codes)
+
+
+def read_rom(m: Module, name: str, words: Sequence[int], width: int, address: Value) -> Value:
+    """The word at ``address``, one clock later."""
+    large = len(words) * width >= FEWEST_BLOCK_RAM_BITS and len(words) > 32
+    m.submodules[name] = rom = Memory(
+        shape=width,
+        depth=max(len(words), 2),
+        init=[word % (1 << width) for word in words],
+        attrs={"rom_style": "block"} if large else None,
+    )
+    port = rom.read_port()
+    m.d.comb += port.addr.eq(address)
+    return Value.cast(port.data)
+
+
+def stored_bits(rows: Iterable[Iterable[int]]) -> int:
+    """The bit lengths of each row's distinct entries, summed."""
+    return sum(entry.bit_length() for row in rows for entry in set(row))

@@ -1,0 +1,129 @@
+"""The serial encoder's second half: codewords to balanced, bridged frames."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from .balancer import LEAN, Balancer
+from .bridge import Bridge, disparity_of, steered_bits, written_bits
+from .checksum import Checksum
+from .logic import named, select
+from .serial_codewords import frame_layout, symbol_layout
+from .spec import CoreSpec
+
+
+def header_layout(spec: CoreSpec) -> data.StructLayout:
+    """What must be known about a frame before its first symbol is written."""
+    return data.StructLayout({"frame": frame_layout(spec), "lean": LEAN})
+
+
+class SerialFramer(wiring.Component):
+    """Writes a frame for each of ``headers``, taking its codeword from ``symbols``. Latency 2.
+
+    The next header is taken with a frame's closing symbol, which may depend on it.
+    """
+
+    latency = 2
+
+    def __init__(self, spec: CoreSpec) -> None:
+        self._codes = spec.codes
+        super().__init__(
+            {
+                "headers": In(stream.Signature(header_layout(spec))),
+                "symbols": In(stream.Signature(symbol_layout(spec))),
+                "o": Out(stream.Signature(spec.output_layout)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        codes = self._codes
+        header, waiting = self.headers.payload, self.symbols.payload
+        m.submodules.checksum = checksum = Checksum()
+        m.submodules.balancer = balancer = Balancer(codes, largest_step=3)
+
+        def as_written(complemented: Signal) -> Any:
+            return waiting.symbol ^ complemented.replicate(len(waiting.symbol))
+
+        # At most one of in_codeword and the bits of in_bridge is set.
+        in_codeword = Signal()
+        in_bridge = Signal(max(code.bridge_length for code in codes))
+        frame = Signal.like(header.frame, reset_less=True)
+        complemented = Signal(reset_less=True)
+        last_symbol = Signal(2, reset_less=True)
+        codeword_symbol = named(m, "codeword_symbol", as_written(complemented))
+        ends_codeword = in_codeword & waiting.final
+        places = Cat(ends_codeword, in_bridge)
+        closing = named(m, "closing", select(frame.code, [places[c.bridge_length] for c in codes]))
+        idle = named(m, "idle", ~in_codeword & ~in_bridge.any())
+        continues = named(m, "continues", in_bridge.any() & ~frame.last)
+
+        # The bridge's symbols, and what each adds to the running disparity.
+        bridge_symbol, bridge_step = {}, {}
+        for scheme in dict.fromkeys(code.scheme for code in codes):
+            m.submodules[f"bridge_{scheme.name}"] = bridge = Bridge(scheme)
+            bits = named(m, "bits", written_bits(scheme, frame.bits, complemented))
+            m.d.comb += [
+                bridge.last.eq(last_symbol),
+                bridge.sums.eq(checksum.sums),
+                bridge.bits.eq(bits),
+                bridge.next.eq(as_written(balancer.complement)),
+                bridge.has_next.eq(~frame.last),
+            ]
+            symbol = Signal(2)
+            for place, candidate in zip(in_bridge, bridge.symbols, strict=False):
+                with m.If(place):
+                    m.d.comb += symbol.eq(candidate)
+            bridge_symbol[scheme] = symbol
+            # The drift counts only once the next codeword's balancing is decided.
+            guards = Mux(in_bridge[:1], disparity_of(steered_bits(scheme, bits)), 0)
+            bridge_step[scheme] = Mux(closing, bridge.drift, guards)
+
+        has_room = ~self.o.valid | self.o.ready
+        has_next = self.headers.valid & self.symbols.valid
+        can_write = Mux(in_codeword, self.symbols.valid, ~idle & (~closing | frame.last | has_next))
+        write = named(m, "write", has_room & can_write)
+        step = named(
+            m,
+            "step",
+            Mux(
+                in_codeword,
+                disparity_of(codeword_symbol[1:2]),
+                select(frame.code, [bridge_step[code.scheme] for code in codes]),
+            ),
+        )
+        m.d.comb += [
+            self.symbols.ready.eq(has_room & in_codeword),
+            self.headers.ready.eq(idle | (write & closing)),
+            checksum.take.eq(write & in_codeword),
+            checksum.symbol.eq(codeword_symbol),
+            checksum.opens.eq(waiting.opens_sum),
+            balancer.lean.eq(header.lean),
+            balancer.steps[0].eq(step),
+            balancer.steps[1].eq(step),
+            balancer.count.eq(write),
+            balancer.restart.eq(closing & frame.last),
+        ]
+
+        with m.If(has_room):
+            in_scheme = select(frame.code, [bridge_symbol[code.scheme] for code in codes])
+            m.d.sync += [
+                self.o.valid.eq(can_write),
+                self.o.payload.data.eq(Mux(in_codeword, codeword_symbol, in_scheme)),
+                self.o.payload.last.eq(closing & frame.last),
+                self.o.payload.id.eq(frame.code),
+            ]
+        with m.If(in_codeword):
+            m.d.sync += last_symbol.eq(codeword_symbol)
+        with m.If(write):
+            m.d.sync += [in_codeword.eq(in_codeword & ~waiting.final), in_bridge.eq(places)]
+        with m.If(self.headers.ready):
+            m.d.sync += [
+                in_codeword.eq(self.headers.valid),
+                in_bridge.eq(0),
+                frame.eq(header.frame),
+                complemented.eq(balancer.complement & continues),
+            ]
+        return m

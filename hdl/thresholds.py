@@ -1,0 +1,121 @@
+"""The serial encoder's two sources of thresholds."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from dloco.model import Code
+
+from .adder import carry_save
+from .logic import named, select
+from .rom import read_rom, stored_bits
+from .scale import Scale
+from .step import column_bits, threshold_columns
+
+
+class Thresholds(wiring.Component):
+    """Takes a step's ``row`` and its :class:`Guess`. A clock later, ``terms`` sum to the threshold.
+
+    Steps come in order, and ``start`` marks the first of a codeword in ``code``. ``repeats`` says
+    that the symbol just found extended a run.
+    """
+
+    rom_bits: int
+
+    def __init__(self, scale: Scale, terms: int) -> None:
+        self._scale = scale
+        rows = scale.rows
+        self._q = rows.codes[0].q
+        super().__init__(
+            {
+                "start": In(1),
+                "code": In(range(len(rows.codes))),
+                "row": In(range(max(len(rows), 2))),
+                "repeats": In(1),
+                "threshold": In(range(self._q)),
+                "short": In(1),
+                "column": In(column_bits(self._q, rows.longest_run)),
+                "terms": Out(data.ArrayLayout(scale.width, terms)),
+            }
+        )
+
+
+class ContributionThresholds(Thresholds):
+    """Looks each threshold up."""
+
+    def __init__(self, scale: Scale) -> None:
+        super().__init__(scale, terms=1)
+        self.rom_bits = stored_bits(scale.rows.each(self._thresholds))
+
+    def _thresholds(self, code: Code, position: int) -> list[int]:
+        return threshold_columns(code, position, self._scale.rows.longest_run)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+
+        def row(code: Code, position: int) -> list[int]:
+            units = self._scale.units(code, position)
+            words = [threshold << units for threshold in self._thresholds(code, position)]
+            return words + [0] * ((1 << len(self.column)) - len(words))
+
+        words = [word for words in self._scale.rows.each(row) for word in words]
+        address = Cat(self.column, self.row)
+        m.d.comb += self.terms[0].eq(read_rom(m, "rom", words, self._scale.width, address))
+        return m
+
+
+class CardinalityThresholds(Thresholds):
+    """Derives each threshold from the paper's table, T(i) = (q−1)N(i)/q.
+
+    Threshold t is t weights, less a shortfall if it is short. Both move down one position with
+    the same table entry: q·weight(i−1) = weight(i) + T(i−ℓ), and the shortfall gains T(i−ℓ) for
+    as long as the run lasts.
+    """
+
+    def __init__(self, scale: Scale) -> None:
+        super().__init__(scale, terms=2)
+        self.rom_bits = stored_bits(scale.rows.each(lambda code, i: [code.cardinalities[i]]))
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        scale, q = self._scale, self._q
+        width = scale.width
+
+        def cardinality(name: str, lag: bool) -> Value:
+            def entry(code: Code, position: int) -> int:
+                index = position - code.ell * lag
+                return code.cardinalities[index] << scale.units(code, position) if index >= 0 else 0
+
+            entries = scale.rows.each(entry)
+            return read_rom(m, name, entries, max(*entries, 1).bit_length(), self.row)
+
+        weight = Signal(width, reset_less=True)
+        shortfall = Signal(width, reset_less=True)
+        threshold = Signal.like(self.threshold, reset_less=True)
+        short = Signal(reset_less=True)
+
+        entering = cardinality("rom", lag=True)
+        if q.bit_count() == 1:
+            next_weight = (weight + entering) << scale.shift >> (q - 1).bit_length()
+        else:
+            # No shift divides by this q, so slide the weight's window of ℓ entries instead.
+            next_weight = (weight + entering - cardinality("second_port", lag=False)) << scale.shift
+        top = select(self.code, [scale.weight(code, code.m - 1) for code in scale.rows.codes])
+        m.d.sync += [
+            weight.eq(Mux(self.start, top, next_weight)),
+            shortfall.eq(Mux(self.repeats, shortfall + entering, entering) << scale.shift),
+            threshold.eq(self.threshold),
+            short.eq(self.short),
+        ]
+
+        terms = [
+            named(m, "multiple", Mux(bit, weight << n, 0)[:width])
+            for n, bit in enumerate(threshold)
+        ]
+        terms += [named(m, "less_shortfall", ~Mux(short, shortfall, 0))]
+        if len(terms) == 2:
+            terms += [Signal(width, name="zero")]
+        m.d.comb += self.terms.eq(Cat(carry_save(m, terms, width, carry=1)))
+        return m
