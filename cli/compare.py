@@ -33,7 +33,7 @@ def configure(parser: ArgumentParser) -> None:
     add_list("-l", "--ell", type=int, help="longest run of one symbol (default: 3)")
     add_list("--scheme", help=f"{', '.join(Scheme)} (default: IV, or II-B where ell < 3)")
     add_list("--arch", choices=ARCHS, help="table is a look-up table (default: serial pipelined)")
-    add_list("--rom", choices=[*map(str, Rom)], help="for serial cores (default: contribution)")
+    add_list("--rom", choices=[*map(str, Rom)], help="for serial cores (default: as in verilog)")
     add_list("--role", choices=[*map(str, Role)], help="(default: both)")
     add_list(
         "--code",
@@ -111,7 +111,7 @@ def _sweep(args: Namespace) -> list[Design]:
         q=args.q,
     )
     archs = args.arch or (ARCHS if args.baseline else Arch)
-    roms = args.rom or [Rom.CONTRIBUTION]
+    roms = args.rom or [None]
     designs = sweep_designs(args.role or Role, codes, archs, roms, reasons.append)
     if not designs:
         raise InputError(f"nothing to compare: {reasons[0]}")
@@ -126,7 +126,7 @@ def _sharing_groups(args: Namespace) -> list[list[Design]]:
     codes = codes_from(args)
     if args.baseline or set(args.arch or ()) - {Arch.SERIAL}:
         raise InputError("--code compares serial cores only: drop --arch and --baseline")
-    choices = dict.fromkeys(product(args.role or Role, args.rom or [Rom.CONTRIBUTION]))
+    choices = dict.fromkeys(product(args.role or Role, args.rom or [None]))
     return [sharing_designs(role, codes, rom) for role, rom in choices]
 
 

@@ -1,10 +1,10 @@
-# amaranth: UnusedElaboratable=no
 """One thing to be measured: an exported core, or the look-up table that stands in for one."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from amaranth.back import rtlil
+from amaranth.hdl import Fragment
 
 from dloco import hdl
 from dloco.hdl import Arch, CoreSpec, Role, Rom
@@ -33,9 +33,7 @@ class Design:
     table: bool = False
 
     @classmethod
-    def of(
-        cls, role: Role | str, code: Code, arch: str, rom: Rom | str = Rom.CONTRIBUTION
-    ) -> "Design":
+    def of(cls, role: Role | str, code: Code, arch: str, rom: Rom | str | None = None) -> "Design":
         """``arch`` is serial, pipelined or table. What cannot be built raises InputError."""
         if arch == TABLE:
             return cls(table_spec(role, code), table=True)
@@ -53,4 +51,5 @@ class Design:
             text = rtlil.convert(hdl.AxiWrapper(codec), name=top, emit_src=False)
             return Rtl(Source(text, top, "core.il"), codec.latency, codec.rom_bits)
         core = hdl.build_core(self.spec)
+        Fragment.get(core, platform=None)  # or Amaranth warns that it was never used
         return Rtl(Source(hdl.verilog(self.spec), top), core.latency, core.rom_bits)

@@ -39,7 +39,7 @@ def sweep_designs(
     roles: Iterable[Role | str],
     codes: Iterable[Code],
     archs: Iterable[str],
-    roms: Iterable[Rom | str],
+    roms: Iterable[Rom | str | None],
     left_out: LeftOut,
 ) -> list[Design]:
     """Every design that the lists make. ``left_out`` is told why a combination makes none."""
@@ -52,8 +52,8 @@ def sweep_designs(
     return list(dict.fromkeys(designs))
 
 
-def sharing_designs(role: Role | str, codes: Sequence[Code], rom: Rom | str) -> list[Design]:
+def sharing_designs(role: Role | str, codes: Sequence[Code], rom: Rom | str | None) -> list[Design]:
     """The serial core that switches between the codes, and then a core for each."""
-    holdings = [codes, *([code] for code in codes)]
-    specs = [CoreSpec(role, held, Arch.SERIAL, rom) for held in holdings]
-    return [Design(spec) for spec in dict.fromkeys(specs)]
+    shared = CoreSpec(role, codes, Arch.SERIAL, rom)
+    singles = [CoreSpec(role, code, Arch.SERIAL, shared.rom) for code in codes]
+    return [Design(spec) for spec in dict.fromkeys([shared, *singles])]

@@ -2,12 +2,12 @@
 
 from itertools import product
 
-from amaranth import Cat, Module, Signal
-from amaranth.lib import stream, wiring
+from amaranth import Cat, Module
+from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
-from amaranth.lib.wiring import In, Out
 
-from dloco.hdl import Arch, CoreSpec, Role
+from dloco.hdl import Arch, Core, CoreSpec, Role
+from dloco.hdl.fifo import SkidBuffer
 from dloco.model import Code, Flag, InputError, Scheme, codeword_at, decode_strand
 
 MAX_TABLE_M = 8  # the decoder's table has 4**m words
@@ -22,55 +22,53 @@ def table_spec(role: Role | str, code: Code) -> CoreSpec:
     return CoreSpec(role, code, Arch.PIPELINED)
 
 
-class TableCodec(wiring.Component):
+class TableCodec(Core):
     """An encoder or a decoder that is one ROM, read once a clock.
 
-    It stands in for the pipelined core of the same bare code: it has the same ports and flags,
-    takes back-pressure, and has no combinational path from an input to an output.
+    It stands in for the pipelined core of the same bare code, with the same ports and flags.
     """
 
-    latency = 1
-    adder_width = 0
-
     def __init__(self, role: Role | str, code: Code) -> None:
-        self.spec = spec = table_spec(role, code)
-        self._encodes = spec.role is Role.ENCODER
+        super().__init__(table_spec(role, code))
+        self._encodes = self.spec.role is Role.ENCODER
         self._words = _codewords(code) if self._encodes else _indices(code)
         self._width = 2 * code.m if self._encodes else code.index_bits + 2
-        self.rom_bits = len(self._words) * self._width
-        super().__init__(
-            {
-                "i": In(stream.Signature(spec.input_layout)),
-                "o": Out(stream.Signature(spec.output_layout)),
-            }
-        )
+
+    @property
+    def latency(self) -> int:
+        return 1
+
+    @property
+    def adder_width(self) -> int:
+        return 0
+
+    @property
+    def rom_bits(self) -> int:
+        return len(self._words) * self._width
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        m.submodules.skid = skid = SkidBuffer(self.spec.input_layout)
         m.submodules.rom = rom = Memory(shape=self._width, depth=len(self._words), init=self._words)
         port = rom.read_port()
+        wiring.connect(m, wiring.flipped(self.i), skid.i)
 
-        # `ready` is a register, so one beat must be able to wait here while the output is stalled.
-        waiting, held = Signal(), Signal(self.spec.input_layout, reset_less=True)
-        beat = Signal(self.spec.input_layout)
         advance = ~self.o.valid | self.o.ready
-        m.d.comb += [self.i.ready.eq(~waiting), beat.eq(held)]
-        with m.If(~waiting):
-            m.d.comb += beat.eq(self.i.payload)
-            m.d.sync += held.eq(self.i.payload)
-        offered = waiting | self.i.valid
-        m.d.sync += waiting.eq(offered & ~advance)
-
-        m.d.comb += [port.addr.eq(beat.data), port.en.eq(advance), self.o.p.data.eq(port.data)]
+        m.d.comb += [
+            skid.o.ready.eq(advance),
+            port.en.eq(advance),
+            port.addr.eq(skid.o.p.data),
+            self.o.p.data.eq(port.data),
+        ]
         with m.If(advance):
-            m.d.sync += self.o.valid.eq(offered)
+            m.d.sync += self.o.valid.eq(skid.o.valid)
         if self._encodes:
             m.d.comb += self.o.p.last.eq(1)
         else:
             causes = port.data[-2:]
             m.d.comb += self.o.p.flags.eq(Cat(causes.any(), causes))
             with m.If(advance):
-                m.d.sync += self.o.p.last.eq(beat.last)
+                m.d.sync += self.o.p.last.eq(skid.o.p.last)
         return m
 
 
