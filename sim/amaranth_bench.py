@@ -16,7 +16,7 @@ from dloco.hdl import CoreSpec
 
 from . import beats, stimulus
 from .beats import Beat
-from .traffic import BenchError, Traffic, compare, patience
+from .traffic import BenchError, Fault, Traffic, compare, patience
 
 
 @dataclass(frozen=True)
@@ -86,9 +86,8 @@ class _Bench:
         self, spec: CoreSpec, core: Any, domain: ClockDomain, stalls: bool, random: Random
     ) -> None:
         self.spec, self.core, self.domain, self.random = spec, core, domain, random
-        frame_clocks = max(code.frame_length for code in spec.codes) // spec.symbols_per_beat
         self.source_stalls, self.sink_stalls = (
-            stimulus.stalls(random.getrandbits(32), frame_clocks) if stalls else repeat(False)
+            stimulus.stalls(spec, random.getrandbits(32)) if stalls else repeat(False)
             for _ in range(2)
         )
         self.stalls = stalls
@@ -125,11 +124,11 @@ class _Bench:
             clock += 1
 
             if tuple(after) != before:
-                fault = "an input reaches an output within a clock"
+                fault = Fault.COMBINATIONAL
             elif stalled is not None and (not valid or output != stalled):
-                fault = "a stalled output beat changed or was withdrawn"
+                fault = Fault.UNSTABLE
             elif quiet > patience(spec):
-                fault = f"it hangs, with {len(received)} of {wanted} beats out"
+                fault = Fault.HANG
             drained = len(received) == wanted and not waiting and quiet > self.core.latency + 4
             if fault or drained:
                 break

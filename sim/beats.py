@@ -8,6 +8,7 @@ from amaranth.lib.data import StructLayout
 from numpy.typing import NDArray
 
 from dloco.hdl import CoreSpec
+from dloco.hdl.axi import axi_widths
 from dloco.model.engine import Bits, Symbols
 
 Beats = NDArray[np.uint8]
@@ -27,7 +28,7 @@ class Beat(NamedTuple):
 
 def data_bytes(layout: StructLayout) -> int:
     """The width of ``tdata``."""
-    return -(-int(layout["data"].width) // 8)
+    return axi_widths(layout)["data"] // 8
 
 
 def to_list(beats: Beats) -> list[Beat]:

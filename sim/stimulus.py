@@ -5,6 +5,7 @@ from random import Random
 
 import numpy as np
 
+from dloco.hdl import CoreSpec
 from dloco.model import Code, Engine, codeword_at
 from dloco.model.alphabet import complement
 from dloco.model.bridge import bridge
@@ -140,10 +141,15 @@ class Stimulus:
         return complement(word) if code.balanced and self._random.random() < 0.5 else word
 
 
-def stalls(seed: int, frame_clocks: int) -> Iterator[bool]:
+def longest_spell(spec: CoreSpec) -> int:
+    """Clocks enough for a stall to fill a core, or to empty it."""
+    return 8 + 3 * max(code.frame_length for code in spec.codes)
+
+
+def stalls(spec: CoreSpec, seed: int) -> Iterator[bool]:
     """For ever, whether one side stalls in a clock: spells of none, few, many and nothing but."""
     random = Random(seed)
     while True:
         share = random.choice([0, 0, 0, 0.1, 0.1, 0.5, 0.5, 0.9, 1])
-        for _ in range(random.randint(1, 3 * frame_clocks + 8)):
+        for _ in range(random.randint(1, longest_spell(spec))):
             yield random.random() < share

@@ -1,6 +1,7 @@
 """What every bench sends to a core, what the model says must come back, and the comparison."""
 
 from collections.abc import Callable, Iterable, Sequence
+from enum import StrEnum
 from itertools import count
 from typing import NamedTuple
 
@@ -22,6 +23,14 @@ STRAND_FRAMES = (1, 1, 2, 2, 3, 4, 6, 10)
 
 class BenchError(ToolError):
     """A core differs from the model, breaks a stream rule, or hangs."""
+
+
+class Fault(StrEnum):
+    """What a bench can see at the ports without the model. driver.cpp has the same order."""
+
+    HANG = "it hangs"
+    UNSTABLE = "a stalled output beat changed or was withdrawn"
+    COMBINATIONAL = "an input reaches an output within a clock"
 
 
 class Exchange(NamedTuple):

@@ -1,0 +1,164 @@
+// Streams beats through a verilated core. driver.py is the other end.
+//
+// Standard input holds any number of runs: a Request, then its beats. Each is answered with a
+// Reply, then the beats that came out. A beat is tlast, tid, tuser and then tdata, low byte first.
+
+#include <bit>
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <vector>
+
+#include "Vtop.h"
+#include "verilated.h"
+
+namespace {
+
+static_assert(std::endian::native == std::endian::little);
+
+enum Column { LAST, ID, FLAGS, DATA };
+enum Fault : uint32_t { NONE, HANG, UNSTABLE, COMBINATIONAL };
+
+struct Request {
+  uint32_t beats_in, beats_out;
+  uint32_t clock_limit;  // 0 for none
+  uint32_t spell;        // the longest spell of one kind of stalling; 0 for no stalls
+  uint32_t patience;
+  uint32_t mutant;
+};
+
+struct Reply {
+  uint32_t fault, clocks, beats;
+};
+
+// IN_BYTES and OUT_BYTES, the widths of tdata, are defined in front of this file.
+struct InBeat {
+  uint8_t column[DATA + IN_BYTES];
+};
+
+struct OutBeat {
+  uint8_t column[DATA + OUT_BYTES];
+  bool operator==(const OutBeat&) const = default;
+};
+
+struct Outputs {
+  bool ready, valid;
+  OutBeat beat;
+  bool operator==(const Outputs&) const = default;
+};
+
+// SplitMix64. The standard library's generators would take longer than a small core does.
+struct Random {
+  uint64_t state;
+  uint64_t operator()() {
+    uint64_t z = state += 0x9E3779B97F4A7C15;
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9;
+    z = (z ^ z >> 27) * 0x94D049BB133111EB;
+    return z ^ z >> 31;
+  }
+};
+
+// Whether one side stalls in a clock: spells of none, few, many and nothing but.
+struct Stalls {
+  Random& random;
+  uint32_t spell, left = 0, percent = 0;
+  bool operator()() {
+    static constexpr uint32_t PERCENTS[] = {0, 0, 0, 10, 10, 50, 50, 90, 100};
+    if (!spell) return false;
+    if (!left--) left = random() % spell, percent = PERCENTS[random() % std::size(PERCENTS)];
+    return random() % 100 < percent;
+  }
+};
+
+InBeat junk(Random& random) {
+  InBeat beat;
+  for (uint8_t& byte : beat.column) byte = random();
+  beat.column[LAST] &= 1;
+  beat.column[ID] &= 15;
+  return beat;
+}
+
+void drive(auto& top, const InBeat& beat) {
+  top.s_axis_tlast = beat.column[LAST];
+  if constexpr (requires { top.s_axis_tid; }) top.s_axis_tid = beat.column[ID];
+  std::memcpy(&top.s_axis_tdata, beat.column + DATA, IN_BYTES);
+}
+
+Outputs sample(const auto& top) {
+  Outputs outputs{bool(top.s_axis_tready), bool(top.m_axis_tvalid), {}};
+  outputs.beat.column[LAST] = top.m_axis_tlast;
+  if constexpr (requires { top.m_axis_tid; }) outputs.beat.column[ID] = top.m_axis_tid;
+  if constexpr (requires { top.m_axis_tuser; }) outputs.beat.column[FLAGS] = top.m_axis_tuser;
+  std::memcpy(outputs.beat.column + DATA, &top.m_axis_tdata, OUT_BYTES);
+  return outputs;
+}
+
+void set_clock(Vtop& top, bool level) {
+  top.clk = level;
+  top.eval();
+}
+
+// One clock of reset, then the beats, until they are through or the clock limit is up.
+Reply run(auto& top, const Request& request, const std::vector<InBeat>& in,
+          std::vector<OutBeat>& out, Random& random) {
+  if constexpr (requires { top.mutant; }) top.mutant = request.mutant;
+  top.rst = 1;
+  set_clock(top, 0);
+  set_clock(top, 1);
+  top.rst = 0;
+  top.eval();
+
+  Stalls source_stalls{random, request.spell}, sink_stalls{random, request.spell};
+  // A sink may wait for valid before it is ready; a source may not wait for ready.
+  const bool sink_waits = request.spell && random() % 4 == 0;
+  bool offering = false, stalled = false;
+  OutBeat held{};
+  uint32_t sent = 0, quiet = 0, clocks = 0;
+  const auto reply = [&](Fault fault) { return Reply{fault, clocks, uint32_t(out.size())}; };
+
+  while (out.size() <= request.beats_out && (!request.clock_limit || clocks < request.clock_limit)) {
+    const Outputs now = sample(top);
+    if (!offering) {
+      offering = !source_stalls() && sent < in.size();
+      top.s_axis_tvalid = offering;
+      drive(top, offering ? in[sent] : junk(random));
+    }
+    const bool willing = !sink_stalls(), taking = willing && (now.valid || !sink_waits);
+    top.m_axis_tready = taking;
+    set_clock(top, 0);
+    if (sample(top) != now) return reply(COMBINATIONAL);
+    if (stalled && !(now.valid && now.beat == held)) return reply(UNSTABLE);
+    set_clock(top, 1);
+    clocks++;
+
+    stalled = now.valid && !taking;
+    held = now.beat;
+    quiet += willing && (offering || sent == in.size());
+    if (offering && now.ready) sent++, offering = false, quiet = 0;
+    if (now.valid && taking) out.push_back(now.beat), quiet = 0;
+    if (quiet > request.patience)
+      return reply(sent == in.size() && out.size() == request.beats_out ? NONE : HANG);
+  }
+  return reply(NONE);
+}
+
+}  // namespace
+
+int main(int, char** argv) {
+  Random random{std::strtoull(argv[1], nullptr, 10)};
+  VerilatedContext context;
+  context.threads(1);
+  context.randReset(2);  // whatever has no initial value starts at random
+  context.randSeed(1 + random() % 0x7FFFFFFE);
+  Vtop top{&context};
+
+  for (Request request; std::fread(&request, sizeof request, 1, stdin);) {
+    std::vector<InBeat> in(request.beats_in);
+    std::vector<OutBeat> out;
+    if (std::fread(in.data(), sizeof(InBeat), in.size(), stdin) != in.size()) return 1;
+    const Reply reply = run(top, request, in, out, random);
+    std::fwrite(&reply, sizeof reply, 1, stdout);
+    std::fwrite(out.data(), sizeof(OutBeat), out.size(), stdout);
+  }
+}

@@ -1,0 +1,98 @@
+// A self-checking bench for @NAME@: @SPEC@.
+//
+// It sends @NAME@_in.hex to the core under random stalls, and holds what comes out to
+// @NAME@_out.hex. Run it in the folder with those files. It prints PASS, or prints FAIL
+// and ends with an error. With the core in CORE.v:
+//
+//   iverilog -o bench CORE.v @NAME@_tb.v && vvp bench
+//   (or) verilator --binary --top-module @NAME@_tb CORE.v @NAME@_tb.v && obj_dir/V@NAME@_tb
+
+module @NAME@_tb;
+  localparam IN_BEATS = @IN_BEATS@, OUT_BEATS = @OUT_BEATS@;
+  localparam IN_WIDTH = @IN_WIDTH@, OUT_WIDTH = @OUT_WIDTH@;
+  localparam MESSAGE_BITS = @MESSAGE_BITS@;
+  localparam PATIENCE = @PATIENCE@;  // clocks without a beat that count as a hang
+
+  // A line of either file is tlast (4 bits), tid (4), tuser (8) and tdata.
+  reg [IN_WIDTH+15:0] stimulus[0:IN_BEATS-1];
+  reg [OUT_WIDTH+15:0] expected[0:OUT_BEATS-1];
+  initial begin
+    $readmemh("@NAME@_in.hex", stimulus);
+    $readmemh("@NAME@_out.hex", expected);
+    if (expected[OUT_BEATS-1][OUT_WIDTH+12] !== 1'b1 || ^stimulus[IN_BEATS-1] === 1'bx)
+      fail("the vector files are missing or short");
+  end
+
+  reg clk = 0, rst = 1;
+  always #5 clk = !clk;
+
+  reg s_valid = 0, m_ready = 0;
+  reg [IN_WIDTH+15:0] s_beat = 0;
+  wire s_ready, m_valid, m_last;
+  wire [3:0] m_id;
+  wire [4:0] m_user;
+  wire [OUT_WIDTH-1:0] m_data;
+  wire [OUT_WIDTH+15:0] m_beat = {3'b0, m_last, m_id, 3'b0, m_user, m_data};
+@UNUSED@
+  @NAME@ core (
+      .clk(clk), .rst(rst),
+      .s_axis_tdata(s_beat[IN_WIDTH-1:0]), .s_axis_tlast(s_beat[IN_WIDTH+12]),
+      .s_axis_tvalid(s_valid), .s_axis_tready(s_ready),
+@PORTS@      .m_axis_tdata(m_data), .m_axis_tlast(m_last),
+      .m_axis_tvalid(m_valid), .m_axis_tready(m_ready)
+  );
+
+  integer clocks = 0, sent = 0, received = 0, quiet = 0;
+  reg [31:0] noise = 1;
+  reg stalled = 0;
+  reg [OUT_WIDTH+15:0] held, difference;
+
+  task fail(input [8*48-1:0] cause);
+    begin
+      $display("FAIL at output beat %0d: %0s", received, cause);
+      $fatal(1);
+    end
+  endtask
+
+  always @(posedge clk) begin
+    rst <= 0;
+    if (!rst) begin
+      if (^{s_ready, m_valid} === 1'bx || m_valid && ^m_beat === 1'bx) fail("an output is X or Z");
+      if (stalled && (!m_valid || m_beat !== held)) fail("a stalled beat changed or was withdrawn");
+      stalled = m_valid && !m_ready;
+      held = m_beat;
+
+      if (m_ready && (s_valid || sent == IN_BEATS)) quiet = quiet + 1;
+      if (s_valid && s_ready) begin
+        sent = sent + 1;
+        quiet = 0;
+      end
+      if (m_valid && m_ready) begin
+        if (received == OUT_BEATS) fail("a beat too many came out");
+        difference = m_beat ^ expected[received];
+        // The message of a flagged frame is unspecified.
+        if (expected[received][OUT_WIDTH]) difference = difference >> MESSAGE_BITS;
+        if (difference != 0) begin
+          $display("got %h, expected %h", m_beat, expected[received]);
+          fail("the beat is wrong");
+        end
+        received = received + 1;
+        quiet = 0;
+      end
+      if (quiet > PATIENCE) begin
+        if (sent != IN_BEATS || received != OUT_BEATS) fail("the core hangs");
+        $display("PASS: %0d beats in, %0d beats out", sent, received);
+        $finish;
+      end
+
+      // Spells of 128 clocks take turns: no stalls, a slow source, a slow sink, and both.
+      clocks = clocks + 1;
+      noise = noise * 1664525 + 1013904223;
+      m_ready <= !clocks[8] || noise[31:30] == 0;
+      if (!s_valid || s_ready) begin
+        s_valid <= sent < IN_BEATS && (!clocks[7] || noise[29:28] == 0);
+        if (sent < IN_BEATS) s_beat <= stimulus[sent];
+      end
+    end
+  end
+endmodule
