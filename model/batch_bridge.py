@@ -37,7 +37,8 @@ class BatchBridge:
         """The check sums and last symbol of each codeword, as one number."""
         parts = codewords.reshape(self.sums, -1, *codewords.shape[1:])
         sums = as_number(parts.sum(axis=1, dtype=np.uint8) & np.uint8(3), 4)
-        return sums * np.uint8(4) + codewords[-1]
+        summary: NDArray[np.uint8] = sums * np.uint8(4) + codewords[-1]
+        return summary
 
     def setting(self, summary: NDArray[np.uint8], following: Columns) -> NDArray[np.intp]:
         return summary.astype(np.intp) * (END + 1) + following
@@ -50,7 +51,8 @@ class BatchBridge:
 
     def bits(self, setting: NDArray[np.intp], received: Columns) -> NDArray[np.uint8]:
         """The bridge bits that give each received bridge, or ``MISMATCH``."""
-        return self._bits.take(setting * self.words + _word(received))
+        bits: NDArray[np.uint8] = self._bits.take(setting * self.words + _word(received))
+        return bits
 
 
 def _stand_in(sums: list[int], last: int) -> list[int]:

@@ -1,0 +1,49 @@
+"""The options that choose an engine."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from dloco.model import BatchEngine, Code, Engine, InputError
+
+from .options import add_rom_option
+from .terminal import say
+
+ENGINE_FOR_OPTION = {"arch": "rtl", "rom": "rtl", "port": "board"}
+
+
+def add_engine_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--engine",
+        choices=["model", "rtl", "board"],
+        default="model",
+        help="the software model, the Verilog in Verilator, or an FPGA (default: model)",
+    )
+    parser.add_argument(
+        "--arch", choices=["serial", "pipelined"], help="the rtl engine's cores (default: serial)"
+    )
+    add_rom_option(parser)
+    parser.add_argument("--port", help="the board's serial port, such as /dev/ttyUSB1 or COM3")
+
+
+@contextmanager
+def open_engine(args: Namespace, code: Code) -> Iterator[Engine]:
+    for option, engine in ENGINE_FOR_OPTION.items():
+        if getattr(args, option) is not None and args.engine != engine:
+            raise InputError(f"--{option} needs --engine {engine}")
+    # Amaranth is slow to import, and the model does without it.
+    if args.engine == "model":
+        yield BatchEngine(code)
+    elif args.engine == "rtl":
+        from dloco.sim import RtlEngine
+
+        yield RtlEngine(code, args.arch or "serial", args.rom)
+    elif args.port is None:
+        raise InputError("--engine board needs --port, such as /dev/ttyUSB1 or COM3")
+    else:
+        from dloco.boards import BoardEngine
+
+        with BoardEngine(code, args.port) as board:
+            yield board
+            if board.retries:
+                say(f"{board.retries:,} requests were sent again after faults on the line")

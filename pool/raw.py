@@ -1,0 +1,88 @@
+"""Lines of bits to lines of symbols and back: one strand a line, with no pool around them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import BinaryIO
+
+import numpy as np
+
+from dloco.model import Code, Engine, InputError, from_text, to_text
+
+from .bases import Bytes, batches
+from .progress import Progress, silent
+from .text import lines_of, unpacked, without_blanks
+
+MAX_LINE = 1 << 22  # the longest strand's bits fit, with a space after each
+BATCH_BYTES = 1 << 18
+FLAGGED = "?"
+
+
+def read_bits(code: Code, file: BinaryIO) -> list[Bytes]:
+    """Each line of 0s and 1s, which must be whole frames."""
+
+    def parse(line: str) -> Bytes:
+        bits = np.array(from_text(line, q=2), np.uint8)
+        frames, rest = divmod(len(bits), code.message_bits)
+        if rest:
+            raise InputError(
+                f"{len(bits)} bits are not whole frames: code {code} takes {code.message_bits} each"
+            )
+        code.check_frames(frames)
+        return bits.reshape(frames, code.message_bits)
+
+    return list(_parsed_lines(file, parse))
+
+
+def read_strands(code: Code, file: BinaryIO) -> list[Bytes]:
+    """Each line of symbols, which may end inside a frame."""
+
+    def parse(line: str) -> Bytes:
+        symbols = from_text(line, code.q)
+        code.check_frames(-(-len(symbols) // code.frame_length))
+        return np.array(symbols, np.uint8)
+
+    return list(_parsed_lines(file, parse))
+
+
+def encode_lines(engine: Engine, messages: list[Bytes], progress: Progress = silent) -> list[str]:
+    def encode(bits: Bytes) -> list[str]:
+        return [to_text(strand, engine.code.q) for strand in engine.encode(bits).tolist()]
+
+    return _in_batches(messages, encode, "encoding", progress)
+
+
+def decode_lines(engine: Engine, strands: list[Bytes], progress: Progress = silent) -> list[str]:
+    """A line of bits for each strand, with question marks for the bits of a flagged frame."""
+
+    def decode(symbols: Bytes) -> list[str]:
+        bits, flags = engine.decode(symbols)
+        text = np.where(flags[:, :, None], np.uint8(ord(FLAGGED)), bits + np.uint8(ord("0")))
+        return [strand.tobytes().decode() for strand in text]
+
+    return _in_batches(strands, decode, "decoding", progress)
+
+
+def _parsed_lines(file: BinaryIO, parse: Callable[[str], Bytes]) -> Iterator[Bytes]:
+    with unpacked(file) as (head, stream):
+        for number, line in lines_of(head, stream, MAX_LINE):
+            try:
+                yield parse(without_blanks(line))
+            except InputError as error:
+                raise InputError(f"line {number}: {error}") from error
+
+
+def _in_batches(
+    lines: list[Bytes], convert: Callable[[Bytes], list[str]], label: str, progress: Progress
+) -> list[str]:
+    """Convert lines in their order, though an engine takes only lines of one length at a time."""
+    by_size = defaultdict(list)
+    results: dict[int, str] = {}
+    for number, line in enumerate(lines):
+        by_size[line.size].append(number)
+    with progress(label, len(lines), "line") as advance:
+        for size, numbers in by_size.items():
+            for batch in batches(numbers, 1 + BATCH_BYTES // size):
+                converted = convert(np.stack([lines[number] for number in batch]))
+                results.update(zip(batch, converted, strict=True))
+                advance(len(batch))
+    return [results[number] for number in range(len(lines))]

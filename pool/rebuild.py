@@ -1,0 +1,68 @@
+"""From the strands of one pool to its file. The hash has the last word."""
+
+import hashlib
+
+import numpy as np
+
+from dloco.model import DamageError
+
+from .audit import wrong_strands
+from .bases import Bytes
+from .erasure import sources_from
+from .header import HASH_BYTES, Header
+from .layout import Numbers
+from .progress import Progress
+
+
+def check_enough(header: Header, addresses: Numbers) -> None:
+    found = np.bincount(addresses % header.blocks, minlength=header.blocks)
+    if missing := int(np.maximum(header.block_sources - found, 0).sum()):
+        raise _too_few(header, len(addresses), missing)
+
+
+def rebuild(header: Header, addresses: Numbers, payloads: Bytes, progress: Progress) -> bytes:
+    """The file in these strands, which are in order of trust."""
+    numbers, block_of = np.divmod(addresses, header.blocks)
+    ends = np.bincount(block_of, minlength=header.blocks).cumsum()
+    blocks = np.split(block_of.argsort(kind="stable"), ends[:-1])
+    sources = np.empty((header.block_sources, header.blocks, header.payload_bytes), np.uint8)
+
+    def solve(block: int, strands: Numbers) -> bool:
+        solved = sources_from(numbers[strands], payloads[strands], header.block_sources)
+        if solved is not None:
+            sources[:, block] = solved
+        return solved is not None
+
+    with progress("rebuilding", header.blocks, "block") as advance:
+        for block, strands in enumerate(blocks):
+            if not solve(block, strands):
+                raise _too_few(header, len(addresses), missing=1)
+            advance(1)
+    if (data := _verified(header, sources)) is not None:
+        return data
+
+    with progress("checking", header.blocks, "block") as advance:
+        for block, strands in enumerate(blocks):
+            wrong = wrong_strands(numbers[strands], payloads[strands], header.block_sources)
+            if wrong.any():
+                solve(block, strands[~wrong])
+            advance(1)
+    if (data := _verified(header, sources)) is not None:
+        return data
+    raise DamageError(
+        f"found {len(addresses):,} strands of pool {header.name} and need {header.sources:,}, but "
+        "the file that they give fails its hash: some are wrong, and more reads may show which"
+    )
+
+
+def _verified(header: Header, sources: Bytes) -> bytes | None:
+    stored = sources.reshape(-1)
+    data = stored[HASH_BYTES:][: header.file_bytes].tobytes()
+    return data if hashlib.sha256(data).digest() == stored[:HASH_BYTES].tobytes() else None
+
+
+def _too_few(header: Header, found: int, missing: int) -> DamageError:
+    return DamageError(
+        f"too little of pool {header.name} survives: found {found:,} strands, "
+        f"and at least {found + missing:,} are needed"
+    )

@@ -1,0 +1,106 @@
+"""The lines of a text file, however it was compressed and whatever saved it."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, BinaryIO
+
+from dloco.model import InputError
+
+HEAD_BYTES = 512
+BLANKS = " \t\n\v\f\x1a\xa0\u200b\u202f\u3000\ufeff"  # with DOS's end mark and a joined file's BOM
+
+DECOMPRESSORS: dict[bytes, Callable[[BinaryIO], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+UNREADABLE = {
+    b"PK\x03\x04": "a zip archive or a workbook: unpack it, or save it as CSV",
+    b"\xd0\xcf\x11\xe0": "a workbook: save it as CSV",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd: pipe it in through zstd -dc",
+}
+BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+class _Rewound(io.RawIOBase):
+    """A stream with its first bytes put back, which a pipe cannot do for itself."""
+
+    def __init__(self, head: bytes, rest: BinaryIO) -> None:
+        self._head, self._rest = io.BytesIO(head), rest
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._head.read(len(buffer)) or self._rest.read(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
+
+
+@contextmanager
+def unpacked(file: BinaryIO) -> Iterator[tuple[bytes, BinaryIO]]:
+    """The first bytes of a file's content, and a stream of all of it."""
+    try:
+        head, stream = _peek(file)
+        # Browsers sometimes compress a download that is compressed already.
+        for _ in range(2):
+            for magic, decompress in DECOMPRESSORS.items():
+                if head.startswith(magic):
+                    head, stream = _peek(decompress(stream))
+                    break
+        yield head, stream
+    except EOFError as error:
+        raise InputError("the compressed data ends too early: the file is cut short") from error
+    except (OSError, zlib.error, lzma.LZMAError) as error:
+        if getattr(error, "errno", None):
+            raise
+        raise InputError(f"the compressed data is damaged: {error}") from error
+
+
+def lines_of(head: bytes, stream: BinaryIO, longest: int) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, with their numbers and without blanks at their ends."""
+    text = io.TextIOWrapper(stream, _encoding(head), errors="replace")
+    for number, line in enumerate(iter(lambda: text.readline(longest + 2), ""), start=1):
+        if len(line) > longest + 1:
+            raise InputError(f"line {number} is over the limit of {longest:,} characters")
+        if line := line.strip(BLANKS):
+            yield number, line
+
+
+_NO_BLANKS = str.maketrans("", "", BLANKS)
+
+
+def without_blanks(text: str) -> str:
+    return text.translate(_NO_BLANKS)
+
+
+def _peek(stream: BinaryIO) -> tuple[bytes, BinaryIO]:
+    head = stream.read(HEAD_BYTES)
+    return head, io.BufferedReader(_Rewound(head, stream), 1 << 16)
+
+
+def _encoding(head: bytes) -> str:
+    """Bases are ASCII, so any code page reads as well as UTF-8 does. Only wide ones differ."""
+    for magic, what in UNREADABLE.items():
+        if head.startswith(magic):
+            raise InputError(f"this is {what}")
+    for mark, encoding in BYTE_ORDER_MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    if 0 not in head:
+        return "utf-8"
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if min(even, odd) == 0 and max(even, odd) > len(head) // 4:
+        return "utf-16-be" if even else "utf-16-le"
+    raise InputError("this is a binary file, not text")
