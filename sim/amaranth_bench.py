@@ -113,11 +113,11 @@ class _Bench:
         fault = None
         while clock != limit and len(received) <= wanted:
             ready, valid, output = before = tuple(ctx.get(port) for port in outputs)
+            eager, willing = not next(self.source_stalls), not next(self.sink_stalls)
             if not offering:
-                offering = not next(self.source_stalls) and bool(waiting)
+                offering = eager and bool(waiting)
                 ctx.set(i.valid, offering)
                 ctx.set(payload, waiting[-1] if offering else self.random.getrandbits(len(payload)))
-            willing = not next(self.sink_stalls)
             taking = willing and (valid or not sink_waits)
             ctx.set(o.ready, taking)
             _, _, *after = await ctx.tick().sample(*outputs)

@@ -64,7 +64,7 @@ struct Stalls {
   Random& random;
   uint32_t spell, left = 0, percent = 0;
   bool operator()() {
-    static constexpr uint32_t PERCENTS[] = {0, 0, 0, 10, 10, 50, 50, 90, 100};
+    static constexpr uint32_t PERCENTS[] = {0, 0, 0, 0, 10, 50, 50, 90, 100, 100};
     if (!spell) return false;
     if (!left--) left = random() % spell, percent = PERCENTS[random() % std::size(PERCENTS)];
     return random() % 100 < percent;
@@ -119,12 +119,13 @@ Reply run(auto& top, const Request& request, const std::vector<InBeat>& in,
 
   while (out.size() <= request.beats_out && (!request.clock_limit || clocks < request.clock_limit)) {
     const Outputs now = sample(top);
+    const bool eager = !source_stalls(), willing = !sink_stalls();
     if (!offering) {
-      offering = !source_stalls() && sent < in.size();
+      offering = eager && sent < in.size();
       top.s_axis_tvalid = offering;
       drive(top, offering ? in[sent] : junk(random));
     }
-    const bool willing = !sink_stalls(), taking = willing && (now.valid || !sink_waits);
+    const bool taking = willing && (now.valid || !sink_waits);
     top.m_axis_tready = taking;
     set_clock(top, 0);
     if (sample(top) != now) return reply(COMBINATIONAL);

@@ -143,13 +143,13 @@ class Stimulus:
 
 def longest_spell(spec: CoreSpec) -> int:
     """Clocks enough for a stall to fill a core, or to empty it."""
-    return 8 + 3 * max(code.frame_length for code in spec.codes)
+    return 16 + 5 * max(code.frame_length for code in spec.codes)
 
 
 def stalls(spec: CoreSpec, seed: int) -> Iterator[bool]:
     """For ever, whether one side stalls in a clock: spells of none, few, many and nothing but."""
     random = Random(seed)
     while True:
-        share = random.choice([0, 0, 0, 0.1, 0.1, 0.5, 0.5, 0.9, 1])
+        share = random.choice([0, 0, 0, 0, 0.1, 0.5, 0.5, 0.9, 1, 1])
         for _ in range(random.randint(1, longest_spell(spec))):
             yield random.random() < share
