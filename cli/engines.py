@@ -37,7 +37,9 @@ def open_engine(args: Namespace, code: Code) -> Iterator[Engine]:
     elif args.engine == "rtl":
         from dloco.sim import RtlEngine
 
-        yield RtlEngine(code, args.arch or "serial", args.rom)
+        rtl = RtlEngine(code, args.arch or "serial", args.rom)
+        say("simulating the Verilog; a core that is new here takes some seconds to compile")
+        yield rtl
     elif args.port is None:
         raise InputError("--engine board needs --port, such as /dev/ttyUSB1 or COM3")
     else:

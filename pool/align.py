@@ -20,9 +20,9 @@ from .layout import Numbers
 
 Mask = NDArray[np.bool_]
 
-# What a damaged frame costs a path, by the bases it gained: about −log2 of its odds against a
-# frame that fits, at typical error rates.
-DAMAGE_COST = {0: 7, -1: 9, 1: 10, -2: 13, 2: 15}
+# What a damaged frame costs a path, by the bases it gained. An indel costs just under two
+# damaged frames: one fit after it is reason to shift, but chance fits in an adapter seldom are.
+DAMAGE_COST = {0: 7, -1: 12, 1: 13, -2: 20, 2: 20, -3: 20}
 MARGIN = 3  # bases before and after a frame that may be cut out with it
 
 
@@ -114,7 +114,6 @@ class Alignment:
         damage = {frame + gain: cost for gain, cost in DAMAGE_COST.items() if 4 * abs(gain) < frame}
         costs, lengths = np.zeros(fits.shape, np.int32), np.zeros(fits.shape, np.int16)
         costs[self._first + 1 :] = np.iinfo(np.int32).max
-        costs[: MARGIN + 1] = max(damage.values())  # too early to start
         for start in range(self._first + 1, len(fits), min(damage)):
             stop = min(start + min(damage), len(fits))
             for length, cost in damage.items():

@@ -21,6 +21,14 @@ class Cluster:
     votes: defaultdict[int, Counter[bytes]] = field(default_factory=lambda: defaultdict(Counter))
     flagged: defaultdict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
 
+    def placements(self, frames: int, holes: int) -> Iterator[range]:
+        """The slots that a strand of so many frames may fill, if ``holes`` may lack a vote."""
+        slots = [*self.votes, *self.flagged]
+        for first in range(min(slots), max(slots) - frames + 2):
+            placement = range(first, first + frames)
+            if sum(slot not in self.votes for slot in placement) <= holes:
+                yield placement
+
 
 class Clusters:
     """Iterates over clusters. Each read is in one."""

@@ -18,16 +18,18 @@ MAX_PIECE = 3  # strand lengths; longer reads are cut into pieces that overlap b
 
 
 class Collector:
+    """Fills ``stock`` with intact strands, and ``damaged`` with the frames of other reads."""
+
     def __init__(self, layout: Layout, engine: Engine) -> None:
-        self.layout, self.engine = layout, engine
-        self.test = FrameTest(layout.code)
+        self.layout, self._engine = layout, engine
+        self._test = FrameTest(layout.code)
         self.stock = Stock(layout)
         self.damaged: list[Frames] = []
-        self.reads = 0
+        self.reads = self.short_reads = 0
 
     def collect(self, reads: Iterable[str], advance: Advance) -> None:
         for pieces in batches(self._pieces(reads, advance), self.layout.strands_a_batch):
-            alignment = Alignment(self.test, pieces)
+            alignment = Alignment(self._test, pieces)
             damaged = np.setdiff1d(np.arange(len(pieces)), self._take_intact(alignment))
             if len(damaged) and self.layout.frames > 1:
                 self._take_frames(alignment, damaged)
@@ -36,6 +38,7 @@ class Collector:
         longest = MAX_PIECE * self.layout.length
         for read in reads:
             self.reads += 1
+            self.short_reads += len(read) < self.layout.length
             advance(1)
             if len(read) > longest:
                 starts = range(0, len(read) - longest // 2, longest // 2)
@@ -46,7 +49,7 @@ class Collector:
     def _take_intact(self, alignment: Alignment) -> Numbers:
         """Stock every strand that has no flag. Returns the reads that surely held one."""
         columns, starts = alignment.strands(self.layout.frames)
-        bits, flags = self.engine.decode(alignment.cut(columns, starts, self.layout.length))
+        bits, flags = self._engine.decode(alignment.cut(columns, starts, self.layout.length))
         intact = ~flags.any(axis=1)
         records = self.layout.from_bits(bits[intact])
         tags = self.layout.tags(records)
@@ -63,7 +66,7 @@ class Collector:
         columns, starts, lengths = alignment.trace(reads)
         frame = self.layout.code.frame_length
         symbols = alignment.cut(columns, starts - MARGIN, frame + 2 * MARGIN)
-        messages, good = decode_frames(self.engine, symbols[:, MARGIN : MARGIN + frame + 1])
+        messages, good = decode_frames(self._engine, symbols[:, MARGIN : MARGIN + frame + 1])
         good &= lengths == frame
         first = np.diff(columns, prepend=-1) != 0
         frames = Frames(messages, good, first, symbols[~good], lengths[~good].astype(np.int16))

@@ -1,5 +1,6 @@
 """Guessing what a flagged frame was, where no read has a good copy of it."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -8,8 +9,10 @@ from dloco.model import Engine
 
 from .align import MARGIN, FrameTest
 from .bases import batches
+from .cluster import Cluster
 from .frames import Frames, decode_frames
 
+MAX_HOLES = 4  # in one strand; more would need too many guesses
 BATCH_SYMBOLS = 1 << 23
 
 
@@ -26,7 +29,22 @@ class Mender:
         edits = np.array(list(_edits(engine.code.frame_length)))
         self._starts, self._ends, self._sources = edits[:, 0], edits[:, 1], edits[:, 2:]
 
-    def guesses(self, flagged: Sequence[int]) -> dict[int, set[bytes]]:
+    def fill_holes(self, clusters: Sequence[Cluster], strand_frames: int) -> None:
+        """Where no good frame votes, let each flagged one vote for all that it may have been."""
+        holes = [
+            (cluster, slot)
+            for cluster in clusters
+            for slot in set().union(*cluster.placements(strand_frames, MAX_HOLES))
+            if slot not in cluster.votes
+        ]
+        guesses = self._guesses([frame for each, slot in holes for frame in each.flagged[slot]])
+        for cluster, slot in holes:
+            if votes := [
+                guess for frame in cluster.flagged[slot] for guess in sorted(guesses[frame])
+            ]:
+                cluster.votes[slot] = Counter(votes)
+
+    def _guesses(self, flagged: Sequence[int]) -> dict[int, set[bytes]]:
         """The possible packed messages of each of these frames."""
         guesses: dict[int, set[bytes]] = {frame: set() for frame in flagged}
         for batch in batches(flagged, 1 + BATCH_SYMBOLS // self._sources.size):

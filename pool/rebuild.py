@@ -12,19 +12,21 @@ from .erasure import sources_from
 from .header import HASH_BYTES, Header
 from .layout import Numbers
 from .progress import Progress
+from .stock import Stock
 
 
-def check_enough(header: Header, addresses: Numbers) -> None:
-    found = np.bincount(addresses % header.blocks, minlength=header.blocks)
-    if missing := int(np.maximum(header.block_sources - found, 0).sum()):
-        raise _too_few(header, len(addresses), missing)
-
-
-def rebuild(header: Header, addresses: Numbers, payloads: Bytes, progress: Progress) -> bytes:
-    """The file in these strands, which are in order of trust."""
-    numbers, block_of = np.divmod(addresses, header.blocks)
-    ends = np.bincount(block_of, minlength=header.blocks).cumsum()
-    blocks = np.split(block_of.argsort(kind="stable"), ends[:-1])
+def rebuild(header: Header, stock: Stock, progress: Progress) -> bytes:
+    """The file of a pool. Raises :class:`DamageError` unless it matches its hash."""
+    records = stock.records(header.tag, header.strands)
+    found = len(records)
+    numbers, block_of = np.divmod(stock.layout.addresses(records), header.blocks)
+    counts = np.bincount(block_of, minlength=header.blocks)
+    if missing := int(np.maximum(header.block_sources - counts, 0).sum()):
+        raise _too_few(header, found, missing)
+    payloads = stock.layout.payloads(header.tag, records)
+    del records  # as large as the file
+    # Each block's strands stay in order of trust, and a solve takes only as many as it needs.
+    blocks = np.split(block_of.argsort(kind="stable"), counts.cumsum()[:-1])
     sources = np.empty((header.block_sources, header.blocks, header.payload_bytes), np.uint8)
 
     def solve(block: int, strands: Numbers) -> bool:
@@ -36,7 +38,7 @@ def rebuild(header: Header, addresses: Numbers, payloads: Bytes, progress: Progr
     with progress("rebuilding", header.blocks, "block") as advance:
         for block, strands in enumerate(blocks):
             if not solve(block, strands):
-                raise _too_few(header, len(addresses), missing=1)
+                raise _too_few(header, found, missing=1)
             advance(1)
     if (data := _verified(header, sources)) is not None:
         return data
@@ -50,7 +52,7 @@ def rebuild(header: Header, addresses: Numbers, payloads: Bytes, progress: Progr
     if (data := _verified(header, sources)) is not None:
         return data
     raise DamageError(
-        f"found {len(addresses):,} strands of pool {header.name} and need {header.sources:,}, but "
+        f"found {found:,} strands of pool {header.name} and need {header.sources:,}, but "
         "the file that they give fails its hash: some are wrong, and more reads may show which"
     )
 

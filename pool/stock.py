@@ -22,30 +22,37 @@ class Stock:
 
     def records(self, tag: int, addresses: int) -> Bytes:
         """The most trusted record at each address below a limit, most trusted first."""
-        records, tags, guesses = self._joined()
-        address = self.layout.addresses(records)
-        chosen = np.flatnonzero((tags == tag) & (address < addresses))
-        chosen = chosen[guesses[chosen].argsort(kind="stable")]
-        chosen = chosen[np.unique(address[chosen], return_index=True)[1]]
-        return records[chosen[guesses[chosen].argsort(kind="stable")]]
+        return self._joined()[0][self._best(tag, addresses)]
+
+    def found(self, header: Header) -> int:
+        return len(self._best(header.tag, header.strands))
 
     def headers(self) -> list[Header]:
-        """For each pool, the header that most of its copies agree on."""
+        """For each pool in order of name, the header that most of its copies agree on."""
         copies = Counter(filter(None, map(Header.parse, self._header_payloads())))
-        return list({header.tag: header for header, _ in copies.most_common()[::-1]}.values())
+        by_tag = {header.tag: header for header, _ in reversed(copies.most_common())}
+        return [by_tag[tag] for tag in sorted(by_tag)]
 
     def later_version(self) -> int | None:
         """The format version, if it is not ours, that more than one header strand states."""
         versions = Counter(payload[0] for payload in self._header_payloads())
         return next((v for v, copies in versions.items() if v > VERSION and copies > 1), None)
 
-    def largest_share(self) -> int:
-        """The most strands that have one tag."""
+    def headless(self) -> int:
+        """The strands with the commonest tag, if it is too common to be chance."""
         records, tags, _ = self._joined()
         seen, reads = np.unique(tags, return_counts=True)
-        if not len(seen):
+        if reads.max(initial=0) <= len(tags) // 10:
             return 0
         return len(np.unique(self.layout.addresses(records[tags == seen[reads.argmax()]])))
+
+    def _best(self, tag: int, addresses: int) -> Numbers:
+        records, tags, guesses = self._joined()
+        address = self.layout.addresses(records)
+        chosen = np.flatnonzero((tags == tag) & (address < addresses))
+        chosen = chosen[guesses[chosen].argsort(kind="stable")]
+        chosen = chosen[np.unique(address[chosen], return_index=True)[1]]
+        return chosen[guesses[chosen].argsort(kind="stable")]
 
     def _header_payloads(self) -> list[bytes]:
         # Pools share their header addresses, so every distinct record counts.
