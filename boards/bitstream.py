@@ -3,15 +3,16 @@
 import fcntl
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dloco.hdl import Arch, CoreSpec, Rom, verilog
+from dloco.hdl import Arch, CoreSpec, verilog
 from dloco.model import ToolError
 from dloco.synth import (
     DoesNotFitError,
     Layout,
     Measurement,
+    Part,
     Primitives,
     Source,
     measure,
@@ -28,6 +29,10 @@ from .gateware.pins import Pins
 TOP = "dloco"
 LAYOUT = "layout.txt"
 PACKED = "packed.part"
+SEEDS = 4
+NEAR_MISS = 0.93
+
+Notify = Callable[[str], object]
 
 
 @dataclass(frozen=True)
@@ -45,9 +50,7 @@ class Bitstream:
     decoder: Measurement
 
 
-def build_bitstream(
-    board: Board, design: Design, *, seed: int = 1, notify: Callable[[str], object] = lambda _: None
-) -> Bitstream:
+def build_bitstream(board: Board, design: Design, notify: Notify = lambda _: None) -> Bitstream:
     """Build ``board.bitstream``. If this fails or is stopped, there is no such file.
 
     A design that does not fit or misses timing raises ``ToolError``, saying what to change.
@@ -69,18 +72,16 @@ def build_bitstream(
             (folder / name).write_text(files[name], encoding="utf-8")
         synthesis = synthesize(folder, [f"{TOP}.il"], TOP, part)
 
-        notify(f"placing and routing for the {part.title}")
         options = [f"--{family.pin_format}", pin_file, family.layout_option, LAYOUT]
         try:
-            layout = run_nextpnr(folder, part, [*options, f"--freq={clock_mhz}", f"--seed={seed}"])
+            layout = _place(folder, part, options, clock_mhz, notify)
         except DoesNotFitError as error:
             raise DoesNotFitError(f"the design {error}. Try {_lighter(board, design)}.") from error
         fmax = layout.fmax or 0
         if fmax < clock_mhz:
-            luck = "another --seed, " if fmax > 0.9 * clock_mhz else ""
             raise ToolError(
                 f"the design misses timing: it reaches {fmax:.2f} MHz, and the board's clock is "
-                f"{clock_mhz:g} MHz. Try {luck}{_lighter(board, design)}. "
+                f"{clock_mhz:g} MHz. Try {_lighter(board, design)}. "
                 f"The slowest path is in {layout.log}"
             )
 
@@ -97,7 +98,7 @@ def build_bitstream(
 
 
 @contextmanager
-def _only_builder(folder: Path, notify: Callable[[str], object]) -> Iterator[None]:
+def _only_builder(folder: Path, notify: Notify) -> Iterator[None]:
     with (folder / "lock").open("w") as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -107,6 +108,18 @@ def _only_builder(folder: Path, notify: Callable[[str], object]) -> Iterator[Non
         yield
 
 
+def _place(
+    folder: Path, part: Part, options: list[str], clock_mhz: float, notify: Notify
+) -> Layout:
+    """Placement is partly luck, so a near miss gets more tries."""
+    for seed in range(1, SEEDS + 1):
+        notify(f"placing and routing for the {part.title}, with seed {seed}")
+        layout = run_nextpnr(folder, part, [*options, f"--freq={clock_mhz}", f"--seed={seed}"])
+        if not NEAR_MISS <= (layout.fmax or 0) / clock_mhz < 1:
+            break
+    return layout
+
+
 def _alone(spec: CoreSpec, board: Board) -> Measurement:
     return measure(Source(verilog(spec), f"dloco_{spec.role}"), board.part)
 
@@ -114,9 +127,10 @@ def _alone(spec: CoreSpec, board: Board) -> Measurement:
 def _lighter(board: Board, design: Design) -> str:
     """The changes that would make this design smaller, or give it more room and speed."""
     longest = max(code.m for code in design.codes)
+    best_rom = replace(design, rom=None).rom
     changes = {
         "--arch serial": design.arch is Arch.PIPELINED,
-        "--rom contribution": design.rom is Rom.CARDINALITY,
+        f"--rom {best_rom}": design.rom is not best_rom,
         "fewer codes": len(design.codes) > 1,
         "a larger FPGA (--board ulx3s)": board.part.family == "ice40",
     }

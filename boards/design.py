@@ -17,7 +17,7 @@ class Design:
 
     codes: tuple[Code, ...] = DEFAULT_CODES
     arch: Arch = Arch.SERIAL
-    rom: Rom = Rom.CONTRIBUTION
+    rom: Rom | None = None  # None lets the cores choose
 
     def __post_init__(self) -> None:
         spec = self.encoder

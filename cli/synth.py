@@ -4,14 +4,11 @@ from argparse import ArgumentParser, Namespace
 
 from dloco.boards import Design, build_bitstream, find_board
 from dloco.boards.design import DEFAULT_CODES
-from dloco.model import InputError
 
 from .board_option import add_board_option
 from .options import add_arch_option, add_code_options, add_rom_option, codes_from
 from .synth_report import report
 from .terminal import say
-
-MAX_SEED = 2**31 - 1
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -23,14 +20,11 @@ def configure(parser: ArgumentParser) -> None:
     add_code_options(parser, several=True)
     add_arch_option(parser)
     add_rom_option(parser)
-    parser.add_argument("--seed", type=int, default=1, help="for placement (default: 1)")
 
 
 def run(args: Namespace) -> int:
-    if not 1 <= args.seed <= MAX_SEED:
-        raise InputError(f"the seed must be from 1 to {MAX_SEED}, not {args.seed}")
     design = design_from(args)
-    print(report(build_bitstream(find_board(args.board), design, seed=args.seed, notify=say)))
+    print(report(build_bitstream(find_board(args.board), design, say)))
     return 0
 
 

@@ -6,10 +6,17 @@ from dataclasses import astuple
 from dloco.boards import Bitstream
 from dloco.boards.design import link_rate
 from dloco.boards.protocol import BAUD
+from dloco.hdl import Role
 
 from .terminal import table
 
 STRAND_FRAMES = 10  # for the link's rate, which the bytes around each strand lower
+
+WIDER = {
+    Role.ENCODER: "wider by a sign bit, and by any bits that keep its residual aligned",
+    Role.DECODER: "wider by a bit that shows an index out of range",
+}
+NARROWER = "narrower because its sum is cut into pieces, to keep carry chains short"
 
 
 def report(bitstream: Bitstream) -> str:
@@ -50,7 +57,13 @@ def _adders(bitstream: Bitstream) -> str:
         ("", "encoder", "decoder", f"the paper's Table III, for {code}"),
         ("adder width, bits", *widths, code.adder_width),
     ]
-    return table(rows) + "\n" + textwrap.fill("", 88)
+    notes = ["The widths are those of the netlists; the paper counts the bits of an index."]
+    for role, width in zip(Role, widths, strict=True):
+        if width != code.adder_width:
+            notes.append(
+                f"The {role}'s is {WIDER[role] if width > code.adder_width else NARROWER}."
+            )
+    return "\n".join([table(rows), textwrap.fill(" ".join(notes), 88)])
 
 
 def _speed(bitstream: Bitstream) -> str:

@@ -2,8 +2,9 @@
 
 from amaranth import Cat, Module, ResetInserter
 from amaranth.lib import wiring
-from amaranth.lib.fifo import SyncFIFOBuffered
 from amaranth.lib.wiring import In, Out
+
+from dloco.hdl.fifo import Fifo
 
 from ..design import Design
 from ..protocol import BUFFER_BYTES
@@ -27,7 +28,7 @@ class Top(wiring.Component):
         divisor = clocks_per_bit(self.clock_hz)
         m = Module()
         m.submodules.receiver = receiver = Receiver(divisor)
-        m.submodules.buffer = buffer = SyncFIFOBuffered(width=8, depth=BUFFER_BYTES)
+        m.submodules.buffer = buffer = Fifo(8, BUFFER_BYTES)
         m.submodules.deframer = deframer = Deframer()
         m.submodules.responder = responder = Responder()
         m.submodules.codec = codec = ResetInserter(responder.idle)(Codec(self.design))
@@ -35,8 +36,8 @@ class Top(wiring.Component):
         m.submodules.transmitter = transmitter = Transmitter(divisor)
         m.submodules.lamps = lamps = Lamps(2, self.clock_hz)
 
-        wiring.connect(m, receiver.o, buffer.w_stream)
-        wiring.connect(m, buffer.r_stream, deframer.i)
+        wiring.connect(m, receiver.o, buffer.i)
+        wiring.connect(m, buffer.o, deframer.i)
         wiring.connect(m, deframer.o, responder.i)
         wiring.connect(m, responder.job, codec.job)
         wiring.connect(m, responder.o, framer.i)

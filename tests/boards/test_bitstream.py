@@ -23,8 +23,8 @@ ICE40_PREAMBLE = bytes.fromhex("7eaa997e")
 # The iCEBreaker's LEDs light when their pins are low.
 PINS = """
 module board(input clk, input rx, output tx, output active, output flagged);
-  wire red, green;
-  dloco fpga(.clk12_0__io(clk), .uart_0__rx__io(rx), .uart_0__tx__io(tx),
+  wire red, green, clk_pin = clk, rx_pin = rx;
+  dloco fpga(.clk12_0__io(clk_pin), .uart_0__rx__io(rx_pin), .uart_0__tx__io(tx),
              .led_0__io(red), .led_1__io(green));
   assign {flagged, active} = ~{red, green};
 endmodule

@@ -50,7 +50,8 @@ def test_every_code_of_a_design_matches_the_model(design, clock_hz):
 
 def test_the_longest_strand_of_the_longest_code():
     code = Code(256, 1, "II-B")
-    with SimulatedBoard(compile_design(Design((code,)))) as board:
+    clock_hz = 8e6  # the slowest allowed, so the fewest clocks to simulate
+    with SimulatedBoard(compile_design(Design((code,)), clock_hz), clock_hz) as board:
         engine = BoardEngine(code, board, timeout=PATIENT)
         bits = random_bits(code, 1, 1024)
         symbols = engine.encode(bits)

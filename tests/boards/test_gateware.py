@@ -110,7 +110,7 @@ def test_a_credit_comes_for_each_128_bytes_of_a_request(board):
 
 
 def test_the_buffer_holds_1024_bytes(board):
-    """Replies to DESCRIBE are 2.4 times the size of its requests, so the requests pile up."""
+    """Replies to DESCRIBE are 2.5 times the size of its requests, so the requests pile up."""
 
     def answered(count):
         board.write(pack(bytes(5)) * count)
@@ -119,8 +119,8 @@ def test_the_buffer_holds_1024_bytes(board):
         return sum(reply[-1] == DONE for reply in replies(board))
 
     assert len(pack(bytes(5))) == 10
-    assert answered(175) == 175  # when the last has arrived, about 175 * (1 - 1 / 2.4) wait
-    assert answered(200) < 200
+    assert answered(170) == 170  # as the last arrives, 170 * (1 - 1 / 2.5) = 102 are waiting
+    assert answered(180) < 180
     assert_back_in_step(board)
 
 

@@ -34,7 +34,6 @@ def test_what_a_bitstream_holds(options, holds):
         ("--board ../os", "unknown board '../os': choose from icebreaker, ulx3s"),
         ("--arch pipelined --code 9:3 13:3", "a pipelined core holds one code"),
         ("--code" + " 9:3" * 17, "1 to 16 codes"),
-        ("--seed -1", "the seed must be from 1"),
     ],
 )
 def test_bad_options_are_refused_before_any_work(options, complaint, tmp_path, monkeypatch):
