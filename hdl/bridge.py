@@ -35,9 +35,8 @@ class Bridge(wiring.Component):
     """The bridge after a codeword as it is written. Combinational.
 
     ``last`` is the codeword's last symbol and ``sums`` its check-sums, that of its end first.
-    ``next`` starts the next codeword, if the strand ``has_next``; only the last of ``symbols``
-    depends on it. ``drift`` is the bridge's disparity, less the guards in scheme IV: the part
-    that balancing cannot steer.
+    ``next`` starts the next codeword, if the strand ``has_next``. ``drift`` is the part of the
+    bridge's disparity that balancing cannot steer: all of it, but for the guards of scheme IV.
     """
 
     def __init__(self, scheme: Scheme) -> None:

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """From a specification to a core."""
 
 from .core import Core

@@ -15,10 +15,8 @@ class Checksum(wiring.Component):
     A symbol that ``opens`` a sum starts it afresh, and moves the earlier sums up by one.
     """
 
-    take: In(1)
-    symbol: In(2)
-    opens: In(1)
-    sums: Out(SUMS)
+    def __init__(self) -> None:
+        super().__init__({"take": In(1), "symbol": In(2), "opens": In(1), "sums": Out(SUMS)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

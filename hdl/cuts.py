@@ -1,15 +1,17 @@
 """The serial encoder's narrow comparators."""
 
+from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
-from amaranth import Cat, Module
+from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from dloco.model import Code
 
 from .logic import at_least
-from .rom import read_rom
+from .rom import read_rom, stored_bits
 from .scale import Scale
 from .step import cut_ranges, roundest
 
@@ -26,38 +28,45 @@ class Cuts(wiring.Component):
             if position == 0:
                 return []
             units = scale.units(code, position - 1)
-            return [
-                range(r[0] << units, (r[-1] << units) + 1) for r in cut_ranges(code, position - 1)
-            ]
+            ranges = cut_ranges(code, position - 1)
+            # With ℓ = 1 every run is full, so the last cut is never used.
+            used = ranges[:-1] if code.ell == 1 else ranges
+            return [range(cuts[0] << units, (cuts[-1] << units) + 1) for cuts in used]
 
         rows = scale.rows.each(next_ranges)
-        common = [
-            range(max(r.start for r in ranges), min(r.stop for r in ranges))
-            for ranges in zip(*filter(None, rows), strict=True)
-        ]
-        self._fixed = all(common)
-        self._cuts = [list(map(roundest, row)) for row in ([common] if self._fixed else rows)]
-        cuts = [cut for row in self._cuts for cut in row]
-        self._lowest_bit = min(((cut & -cut).bit_length() - 1 for cut in cuts), default=0)
-        self.rom_bits = (
-            0 if self._fixed else sum((c >> self._lowest_bit).bit_length() for c in cuts)
-        )
+        self._cuts = [_choose_cuts(ranges) for ranges in zip_longest(*rows)]
+        tables = [cuts for cuts in self._cuts if len(cuts) > 1]
+        self.rom_bits = stored_bits([cut >> _spare_bits(cuts)] for cuts in tables for cut in cuts)
+        widest = max((cut.bit_length() for cuts in self._cuts for cut in cuts), default=0)
         super().__init__(
             {
                 "row": In(range(max(len(rows), 2))),
-                "residual": In(max([scale.width - 1 + scale.shift, *map(int.bit_length, cuts)])),
+                "residual": In(max(scale.width - 1 + scale.shift, widest)),
                 "passed": Out(scale.rows.codes[0].q - 2),
             }
         )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        if self._fixed:
-            m.d.comb += self.passed.eq(Cat(at_least(self.residual, cut) for cut in self._cuts[0]))
-            return m
-        top = self.residual[self._lowest_bit :]
-        for n, passed in enumerate(self.passed):
-            # Stored negated, so that the comparison is the carry of an addition.
-            negated = [-(row[n] >> self._lowest_bit) if row else 0 for row in self._cuts]
-            m.d.comb += passed.eq((top + read_rom(m, f"cut_{n}", negated, len(top), self.row))[-1])
+        for n, cuts in enumerate(self._cuts):
+            if len(cuts) == 1:
+                passed = at_least(self.residual, cuts[0])
+            else:
+                # Stored negated, so that the comparison is the carry of an addition.
+                spare = _spare_bits(cuts)
+                top, negated = self.residual[spare:], [-(cut >> spare) for cut in cuts]
+                passed = (top + read_rom(m, f"cut_{n}", negated, len(top), self.row))[-1]
+            m.d.comb += self.passed[n].eq(passed)
         return m
+
+
+def _choose_cuts(ranges: Sequence[range | None]) -> list[int]:
+    """One cut that suits every row if there is one, else a cut for each row."""
+    needed = [cuts for cuts in ranges if cuts]
+    common = range(max(cuts.start for cuts in needed), min(cuts.stop for cuts in needed))
+    return [roundest(common)] if common else [roundest(cuts) if cuts else 0 for cuts in ranges]
+
+
+def _spare_bits(cuts: Sequence[int]) -> int:
+    """The low bits that are zero in every cut."""
+    return min((cut & -cut).bit_length() - 1 for cut in cuts if cut)

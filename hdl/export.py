@@ -27,6 +27,7 @@ LINT_WAIVERS = {
 _SCRIPT = """
 proc -norom
 memory_collect
+clean_zerowidth
 attrmap -remove generator -remove top -remove src -remove amaranth.hierarchy -remove full_case
 attrmap -modattr -remove generator -remove top -remove src -remove amaranth.hierarchy
 write_verilog

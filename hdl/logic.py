@@ -13,14 +13,33 @@ def named(m: Module, name: str, value: Value) -> Signal:
     return wire
 
 
+def gated(enable: Value, value: Any) -> Value:
+    """``value`` or zero. Yosys would turn a multiplexer into a slow reset of the next register."""
+    value = Value.cast(value)
+    return (
+        value & enable.as_signed() if value.shape().signed else value & enable.replicate(len(value))
+    )
+
+
 def select(index: Value, options: Sequence[Any]) -> Value:
     """``options[index]``, unspecified past the end. Equal constants need no multiplexer."""
     first = options[0]
-    if all(option is first or (isinstance(option, int) and option == first) for option in options):
+    constant = all(isinstance(option, int) for option in options)
+    if all(option == first if constant else option is first for option in options):
         return Value.cast(first)
     bit = (len(options) - 1).bit_length() - 1
     low, high = options[: 1 << bit], options[1 << bit :]
+    if constant:
+        return gated(index[bit], select(index, high)) | gated(~index[bit], select(index, low))
     return Mux(index[bit], select(index, high), select(index, low))
+
+
+def less(a: Value, b: Value) -> Value:
+    """``a < b`` as gates, for symbols."""
+    result: Value = Const(0)
+    for a_bit, b_bit in zip(a, b, strict=True):
+        result = ~a_bit & b_bit | (~a_bit | b_bit) & result
+    return result
 
 
 def incremented(value: Value, by: Value | int = 1) -> Value:

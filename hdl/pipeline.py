@@ -43,16 +43,16 @@ class Pipeline:
         """Like :meth:`delay`, but in a memory where that is smaller."""
         if clocks < 4 or len(value) * clocks < FEWEST_MEMORY_BITS:
             return self.delay(name, value, clocks)
-        m, address_bits = self._m, (clocks - 2).bit_length()
+        m, address_bits = self._m, (clocks - 1).bit_length()
         m.submodules[name] = ring = Memory(
             shape=len(value), depth=1 << address_bits, init=[], attrs=NO_COLLISIONS
         )
         write, read = ring.write_port(), ring.read_port()
-        head = Signal(address_bits, name=f"{name}_head")
-        tail = Signal(address_bits, name=f"{name}_tail", init=(1 << address_bits) - (clocks - 2))
+        head = Signal(address_bits, name=f"{name}_head", init=clocks - 1)
+        tail = Signal(address_bits, name=f"{name}_tail")
         m.d.sync += [head.eq(head + 1), tail.eq(tail + 1)]
         m.d.comb += [write.addr.eq(head), write.data.eq(value), write.en.eq(1), read.addr.eq(tail)]
-        return self.register(name, read.data)
+        return read.data
 
     def weighted_sum(
         self, name: str, bits: Sequence[tuple[Timed, int]], width: int, offset: int = 0

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The serial encoder's first half: messages to codewords."""
 
 from typing import Any

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The decoder that reads one symbol a clock."""
 
 from typing import Any

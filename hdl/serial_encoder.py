@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The encoder that writes one symbol a clock."""
 
 from typing import Any

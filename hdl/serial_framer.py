@@ -22,7 +22,7 @@ def header_layout(spec: CoreSpec) -> data.StructLayout:
 class SerialFramer(wiring.Component):
     """Writes a frame for each of ``headers``, taking its codeword from ``symbols``. Latency 2.
 
-    The next header is taken with a frame's closing symbol, which may depend on it.
+    A bridge waits for the next header, on which it depends, and takes it with its closing symbol.
     """
 
     latency = 2
@@ -83,7 +83,7 @@ class SerialFramer(wiring.Component):
 
         has_room = ~self.o.valid | self.o.ready
         has_next = self.headers.valid & self.symbols.valid
-        can_write = Mux(in_codeword, self.symbols.valid, ~idle & (~closing | frame.last | has_next))
+        can_write = Mux(in_codeword, self.symbols.valid, ~idle & (frame.last | has_next))
         write = named(m, "write", has_room & can_write)
         step = named(
             m,

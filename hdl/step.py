@@ -13,15 +13,18 @@ Threshold t lies between the t-th and the next of the symbols that may follow th
 """
 
 from collections.abc import Sequence
+from functools import reduce
+from itertools import pairwise
+from operator import xor
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Value
+from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from dloco.model import Code
 
-from .logic import incremented, named, select
+from .logic import gated, incremented, less, named, select
 
 
 def run_layout(q: int, ell: int) -> data.StructLayout:
@@ -106,18 +109,26 @@ class Guess(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         full = named(m, "full", self.run.length == self.ell)
-        cuts = len(self.passed)
+        # A full run leaves one symbol fewer, and so one threshold fewer.
+        passed = named(
+            m, "reached", Cat(self.passed[:-1], self.passed[-1:] & ~full)[: len(self.passed)]
+        )
 
-        m.d.comb += self.threshold.eq(1)
-        for cut, passed in enumerate(self.passed, start=1):
-            # A full run leaves one symbol fewer, and so one threshold fewer.
-            with m.If(passed & ~full if cut == cuts else passed):
-                m.d.comb += self.threshold.eq(cut + 1)
-        m.d.comb += self.short.eq(~full & (self.run.symbol < self.threshold))
+        def by_cuts_passed(values: Sequence[int]) -> Value:
+            """Cuts are passed in order, so each need only toggle the bits that change at it."""
+            toggles = (
+                gated(cut, a ^ b) for cut, (a, b) in zip(passed, pairwise(values), strict=True)
+            )
+            return reduce(xor, toggles, Const(values[0]))
 
         # The first threshold is never short, so it equals the second one after a full run.
-        run = Mux(self.threshold == 1, self._longest_run, Mux(self.short, self.run.length, 0))
-        m.d.comb += self.column.eq(Cat(run, select(self.threshold, [0, 0, *range(cuts)])))
+        full_run = by_cuts_passed([self._longest_run] + [0] * len(passed))
+        run = (full_run | gated(self.short, self.run.length))[: len(self.run.length)]
+        m.d.comb += [
+            self.threshold.eq(by_cuts_passed(range(1, len(passed) + 2))),
+            self.short.eq(~full & select(self.run.symbol, [*self.passed[:1], *self.passed, 0])),
+            self.column.eq(Cat(run, by_cuts_passed([0, *range(len(passed))]))),
+        ]
         return m
 
 
@@ -144,10 +155,13 @@ class Outcomes(wiring.Component):
         m = Module()
         run = self.run
 
+        full = named(m, "full", run.length == self.ell)
+
         def symbol_and_length(rank: Value) -> Sequence[Value]:
-            skips_run = (run.length == self.ell) & (run.symbol <= rank)
-            symbol = named(m, "symbol", incremented(rank, named(m, "skips_run", skips_run)))
-            return symbol, Mux(symbol == run.symbol, incremented(run.length), 1)
+            skips_run = named(m, "skips_run", full & ~less(rank, run.symbol))
+            repeats = named(m, "repeats", ~full & (rank == run.symbol))
+            length = named(m, "length", gated(repeats, run.length))
+            return named(m, "symbol", incremented(rank, skips_run)), incremented(length)
 
         symbol, length = symbol_and_length(self.threshold)
         m.d.comb += self.above.eq(Cat(symbol, length, run.mirrored))
