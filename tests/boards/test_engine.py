@@ -43,7 +43,7 @@ def test_every_code_of_a_design_matches_the_model(design, clock_hz):
         for code in design.codes:
             engine = BoardEngine(code, board, timeout=PATIENT)
             assert engine.codes == design.codes
-            for frames in {1, min(5, code.max_frames)}:
+            for frames in {min(count, code.max_frames) for count in (1, 2, 5)}:
                 assert_matches_model(engine, strands=6, frames=frames)
             assert engine.retries == 0
 
