@@ -17,11 +17,12 @@ from dloco.synth.crossing import crossings
 from dloco.synth.design import ARCHS
 from dloco.synth.row import beside_separate_cores, to_csv, to_json
 from dloco.synth.sweep import sharing_designs, sweep_codes, sweep_designs
+from dloco.synth.table_codec import MAX_TABLE_M
 
 from .options import codes_from
 from .terminal import progress, say, table
 
-BASELINE_LENGTHS = range(2, 8)
+BASELINE_LENGTHS = range(2, MAX_TABLE_M + 1)
 MAX_SEEDS = 99
 MAX_DESIGNS = 2000
 

@@ -129,9 +129,9 @@ def beside_separate_cores(shared: Row, singles: Sequence[Row]) -> list[Row]:
         note="sum of the separate cores",
         **sums,
     )
-    largest = max(singles, key=lambda row: row.cells)
+    first = singles[0]
     ratios = (
-        f"shared: {shared.cells / largest.cells:.2f} × the cells of {largest.code_names}, "
+        f"shared: {shared.cells / first.cells:.2f} × the cells of {first.code_names}, "
         f"{shared.cells / total.cells:.2f} × the sum"
     )
     return [*singles, total, replace(shared, note="; ".join(filter(None, [shared.note, ratios])))]
