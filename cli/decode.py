@@ -19,7 +19,7 @@ def configure(parser: ArgumentParser) -> None:
         "reads",
         nargs="*",
         metavar="READS",
-        help="FASTA, FASTQ, BAM, a CSV or TSV sheet, or one sequence a line; - is standard input",
+        help="FASTA, FASTQ, a CSV or TSV sheet, or one sequence a line; - is standard input",
     )
     streams.add_output_options(parser, "the file")
     parser.add_argument(

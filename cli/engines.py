@@ -23,7 +23,7 @@ def add_engine_options(parser: ArgumentParser) -> None:
         "--arch", choices=["serial", "pipelined"], help="the rtl engine's cores (default: serial)"
     )
     add_rom_option(parser)
-    parser.add_argument("--port", help="the board's serial port, such as /dev/ttyUSB1 or COM3")
+    parser.add_argument("--port", help="the board's serial port, such as /dev/ttyUSB1")
 
 
 @contextmanager
@@ -41,11 +41,11 @@ def open_engine(args: Namespace, code: Code) -> Iterator[Engine]:
         say("simulating the Verilog; a core that is new here takes some seconds to compile")
         yield rtl
     elif args.port is None:
-        raise InputError("--engine board needs --port, such as /dev/ttyUSB1 or COM3")
+        raise InputError("--engine board needs --port, such as /dev/ttyUSB1")
     else:
         from dloco.boards import BoardEngine
 
         with BoardEngine(code, args.port) as board:
             yield board
             if board.retries:
-                say(f"{board.retries:,} requests were sent again after faults on the line")
+                say(f"recovered from {board.retries:,} faults on the line")

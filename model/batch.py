@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from . import batch_wide as wide
 from .alphabet import C, G
-from .batch_bridge import END, MISMATCH, BatchBridge
+from .batch_bridge import END, MISMATCH, BatchBridge, Settings
 from .batch_rule import BatchRule, Columns, as_number
 from .code import Code
 from .engine import Bits, Decoded, Symbols, check_bits, check_symbols
@@ -84,7 +84,7 @@ class BatchEngine:
         )
         return flags
 
-    def _settings(self, codewords: Columns) -> NDArray[np.intp]:
+    def _settings(self, codewords: Columns) -> Settings:
         following = np.roll(codewords[0], -1, axis=1)
         following[:, -1] = END
         return self._bridge.setting(self._bridge.summary(codewords), following)

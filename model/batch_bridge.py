@@ -10,6 +10,8 @@ from .batch_rule import Columns, as_number
 from .bridge import bridge
 from .scheme import Scheme
 
+Settings = NDArray[np.uint16]
+
 END = 4  # stands for the following symbol at a strand's end
 MISMATCH = 4  # stands for the bridge bits where none give the bridge
 
@@ -40,18 +42,18 @@ class BatchBridge:
         summary: NDArray[np.uint8] = sums * np.uint8(4) + codewords[-1]
         return summary
 
-    def setting(self, summary: NDArray[np.uint8], following: Columns) -> NDArray[np.intp]:
-        return summary.astype(np.intp) * (END + 1) + following
+    def setting(self, summary: NDArray[np.uint8], following: Columns) -> Settings:
+        return summary.astype(np.uint16) * np.uint16(END + 1) + following
 
-    def symbols(self, setting: NDArray[np.intp], bits: NDArray[np.uint8]) -> Columns:
+    def symbols(self, setting: Settings, bits: NDArray[np.uint8]) -> Columns:
         return self._symbols.take(setting * self.choices + bits, axis=1)
 
-    def disparity(self, setting: NDArray[np.intp], bits: NDArray[np.uint8]) -> NDArray[np.int32]:
+    def disparity(self, setting: Settings, bits: NDArray[np.uint8]) -> NDArray[np.int32]:
         return self._disparity.take(setting * self.choices + bits)
 
-    def bits(self, setting: NDArray[np.intp], received: Columns) -> NDArray[np.uint8]:
+    def bits(self, setting: Settings, received: Columns) -> NDArray[np.uint8]:
         """The bridge bits that give each received bridge, or ``MISMATCH``."""
-        bits: NDArray[np.uint8] = self._bits.take(setting * self.words + _word(received))
+        bits: NDArray[np.uint8] = self._bits.take(setting * np.uint32(self.words) + _word(received))
         return bits
 
 
@@ -60,5 +62,5 @@ def _stand_in(sums: list[int], last: int) -> list[int]:
     return [*(symbol for total in sums[:-1] for symbol in (total, 0)), (sums[-1] - last) % 4, last]
 
 
-def _word(bridges: Columns) -> NDArray[np.intp]:
-    return as_number(bridges[:-4], 4).astype(np.intp) * 256 + as_number(bridges[-4:], 4)
+def _word(bridges: Columns) -> NDArray[np.uint16]:
+    return as_number(bridges[:-4], 4) * np.uint16(256) + as_number(bridges[-4:], 4)

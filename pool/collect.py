@@ -53,8 +53,11 @@ class Collector:
         intact = ~flags.any(axis=1)
         records = self.layout.from_bits(bits[intact])
         tags = self.layout.tags(records)
-        self.stock.add(records, tags, np.ones_like(tags))
-        return alignment.read_of(columns[intact][self._confirmed(records, tags)])
+        reads, confirmed = alignment.read_of(columns[intact]), self._confirmed(records, tags)
+        # Beside a confirmed strand, the read's other places are shifted into an adapter.
+        kept = confirmed | ~np.isin(reads, reads[confirmed])
+        self.stock.add(records[kept], tags[kept], np.ones_like(tags[kept]))
+        return reads[confirmed]
 
     def _confirmed(self, records: Bytes, tags: Numbers) -> Mask:
         """Pools are not known yet, but damage hardly ever gives two strands the same tag."""

@@ -1,7 +1,7 @@
 """Lines of bits to lines of symbols and back: one strand a line, with no pool around them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import BinaryIO
 
 import numpy as np
@@ -30,7 +30,7 @@ def read_bits(code: Code, file: BinaryIO) -> list[Bytes]:
         code.check_frames(frames)
         return bits.reshape(frames, code.message_bits)
 
-    return list(_parsed_lines(file, parse))
+    return _parsed_lines(file, parse)
 
 
 def read_strands(code: Code, file: BinaryIO) -> list[Bytes]:
@@ -41,7 +41,7 @@ def read_strands(code: Code, file: BinaryIO) -> list[Bytes]:
         code.check_frames(-(-len(symbols) // code.frame_length))
         return np.array(symbols, np.uint8)
 
-    return list(_parsed_lines(file, parse))
+    return _parsed_lines(file, parse)
 
 
 def encode_lines(engine: Engine, messages: list[Bytes], progress: Progress = silent) -> list[str]:
@@ -62,13 +62,17 @@ def decode_lines(engine: Engine, strands: list[Bytes], progress: Progress = sile
     return _in_batches(strands, decode, "decoding", progress)
 
 
-def _parsed_lines(file: BinaryIO, parse: Callable[[str], Bytes]) -> Iterator[Bytes]:
+def _parsed_lines(file: BinaryIO, parse: Callable[[str], Bytes]) -> list[Bytes]:
+    parsed = []
     with unpacked(file) as (head, stream):
         for number, line in lines_of(head, stream, MAX_LINE):
             try:
-                yield parse(without_blanks(line))
+                parsed.append(parse(without_blanks(line)))
             except InputError as error:
                 raise InputError(f"line {number}: {error}") from error
+    if not parsed:
+        raise InputError("it is empty")
+    return parsed
 
 
 def _in_batches(

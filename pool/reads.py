@@ -1,7 +1,8 @@
-"""Reading sequences from FASTA, FASTQ, unaligned BAM, plain lines and order sheets."""
+"""Reading sequences from FASTA, FASTQ, plain lines and order sheets."""
 
+import io
 import re
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from itertools import chain, islice
 from typing import BinaryIO
 
@@ -9,8 +10,9 @@ import dnaio
 
 from dloco.model import InputError
 
-from .text import lines_of, unpacked, without_blanks
+from .text import lines_of, rewound, unpacked, without_blanks
 
+BLOCK_BYTES = 1 << 18
 MAX_LINE = 1 << 28  # a whole chromosome fits
 MAX_PREAMBLE = 1000  # lines of titles and comments before the first sequence
 MIN_CELL = 16  # bases; a shorter cell of a sheet may be a word or a name
@@ -29,8 +31,9 @@ def read_sequences(file: BinaryIO) -> Iterator[str]:
     Raises :class:`InputError`, naming the line where it can, for a file of no known format.
     """
     with unpacked(file) as (head, stream):
-        if head.startswith(b"BAM\1"):
-            yield from _bam(stream)
+        if head.startswith(b"@") and b"\0" not in head:
+            stream, lines_read = yield from _tidy_fastq(stream)
+            yield from _records(lines_of(head, stream, MAX_LINE, start=lines_read + 1))
             return
         lines = lines_of(head, stream, MAX_LINE)
         first = None
@@ -45,15 +48,27 @@ def read_sequences(file: BinaryIO) -> Iterator[str]:
             raise InputError("found no DNA: this is not FASTA, FASTQ, or a list or sheet of oligos")
 
 
-def _bam(stream: BinaryIO) -> Iterator[str]:
-    try:
-        yield from (record.sequence for record in dnaio.BamReader(stream))
-    except (NotImplementedError, ValueError, dnaio.FileFormatError) as error:
-        raise InputError(f"cannot read this BAM file: {error}") from error
+def _tidy_fastq(stream: BinaryIO) -> Generator[str, None, tuple[BinaryIO, int]]:
+    """FASTQ as sequencers write it, which dnaio reads fast. Returns the rest, and the lines read.
+
+    dnaio refuses wrapped records, blank lines and names that are not ASCII, so those are left.
+    """
+    block, lines_read = b"", 0
+    while (block := block + stream.read(BLOCK_BYTES)).count(b"\n") >= 4:
+        records, *rest = block.rsplit(b"\n", block.count(b"\n") % 4 + 1)
+        try:
+            sequences = [read.sequence for read in dnaio.FastqReader(io.BytesIO(records + b"\n"))]
+        except dnaio.FileFormatError:
+            break
+        if not _is_sequence("".join(sequences)):
+            break
+        yield from filter(None, sequences)
+        block, lines_read = b"\n".join(rest), lines_read + 4 * len(sequences)
+    return rewound(block, stream), lines_read
 
 
 def _records(lines: Lines) -> Iterator[str]:
-    """FASTA and FASTQ records. dnaio refuses wrapped FASTQ, blank lines and names not in ASCII."""
+    """FASTA and FASTQ records, however untidy."""
     parts: list[str] = []
     in_record = False
     for number, line in lines:
@@ -103,7 +118,7 @@ def _longest_sequence(row: str) -> str:
     # Spaces may be strays inside a cell, or what separates the columns.
     for candidates in map(without_blanks, cells), chain.from_iterable(map(str.split, cells)):
         longest = max(filter(_is_sequence, candidates), key=len, default="")
-        if len(longest.strip(".-")) >= MIN_CELL:
+        if sum(map(longest.upper().count, "ACGTUN")) >= MIN_CELL:
             return longest
     return ""
 

@@ -13,7 +13,9 @@ from typing import Any, BinaryIO
 from dloco.model import InputError
 
 HEAD_BYTES = 512
-BLANKS = " \t\n\v\f\x1a\xa0\u200b\u202f\u3000\ufeff"  # with DOS's end mark and a joined file's BOM
+# Spaces of many kinds, padding, DOS's end mark, and the byte-order mark of a file joined on.
+BLANKS = " \t\n\v\f\xa0\u200b\u202f\u3000\0\x1a\ufeff"
+_NO_BLANKS = str.maketrans("", "", BLANKS)
 
 DECOMPRESSORS: dict[bytes, Callable[[BinaryIO], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -21,6 +23,7 @@ DECOMPRESSORS: dict[bytes, Callable[[BinaryIO], Any]] = {
     b"\xfd7zXZ": lzma.open,
 }
 UNREADABLE = {
+    b"BAM\x01": "a BAM file: pipe it in through samtools fastq",
     b"PK\x03\x04": "a zip archive or a workbook: unpack it, or save it as CSV",
     b"\xd0\xcf\x11\xe0": "a workbook: save it as CSV",
     b"\x28\xb5\x2f\xfd": "compressed with zstd: pipe it in through zstd -dc",
@@ -48,6 +51,10 @@ class _Rewound(io.RawIOBase):
         return len(data)
 
 
+def rewound(head: bytes, rest: BinaryIO) -> BinaryIO:
+    return io.BufferedReader(_Rewound(head, rest), 1 << 16)
+
+
 @contextmanager
 def unpacked(file: BinaryIO) -> Iterator[tuple[bytes, BinaryIO]]:
     """The first bytes of a file's content, and a stream of all of it."""
@@ -68,17 +75,16 @@ def unpacked(file: BinaryIO) -> Iterator[tuple[bytes, BinaryIO]]:
         raise InputError(f"the compressed data is damaged: {error}") from error
 
 
-def lines_of(head: bytes, stream: BinaryIO, longest: int) -> Iterator[tuple[int, str]]:
+def lines_of(
+    head: bytes, stream: BinaryIO, longest: int, start: int = 1
+) -> Iterator[tuple[int, str]]:
     """The lines that are not blank, with their numbers and without blanks at their ends."""
     text = io.TextIOWrapper(stream, _encoding(head), errors="replace")
-    for number, line in enumerate(iter(lambda: text.readline(longest + 2), ""), start=1):
+    for number, line in enumerate(iter(lambda: text.readline(longest + 2), ""), start):
         if len(line) > longest + 1:
             raise InputError(f"line {number} is over the limit of {longest:,} characters")
         if line := line.strip(BLANKS):
             yield number, line
-
-
-_NO_BLANKS = str.maketrans("", "", BLANKS)
 
 
 def without_blanks(text: str) -> str:
@@ -87,7 +93,7 @@ def without_blanks(text: str) -> str:
 
 def _peek(stream: BinaryIO) -> tuple[bytes, BinaryIO]:
     head = stream.read(HEAD_BYTES)
-    return head, io.BufferedReader(_Rewound(head, stream), 1 << 16)
+    return head, rewound(head, stream)
 
 
 def _encoding(head: bytes) -> str:
@@ -98,9 +104,10 @@ def _encoding(head: bytes) -> str:
     for mark, encoding in BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
-    if 0 not in head:
+    # With no mark, UTF-16 shows by a zero beside nearly every ASCII byte.
+    even, odd, strays = head[::2].count(0), head[1::2].count(0), len(head) // 32
+    if even + odd <= strays:
         return "utf-8"
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if min(even, odd) == 0 and max(even, odd) > len(head) // 4:
-        return "utf-16-be" if even else "utf-16-le"
+    if min(even, odd) <= strays and max(even, odd) > len(head) // 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
     raise InputError("this is a binary file, not text")
