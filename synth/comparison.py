@@ -35,6 +35,8 @@ def compare(
             for job in sorted(jobs, key=_effort, reverse=True):
                 # Amaranth stays in this thread; the others only wait for tools.
                 futures[job] = pool.submit(_run, job, generate(job.design), advance)
+                for future in filter(Future.done, futures.values()):
+                    future.result()  # a failure need not wait for the rest to be generated
             for future in as_completed(futures.values()):
                 future.result()
         except BaseException:

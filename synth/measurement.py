@@ -13,7 +13,7 @@ from .harness import with_harness
 from .netlist import Adders, Netlist, Primitives, read_netlist
 from .nextpnr import DoesNotFitError, Layout, nextpnr_arguments, run_nextpnr
 from .parts import Part
-from .tools import run_yosys
+from .tools import read_json, run_yosys
 from .yosys import NETLIST, Synthesis, read_command, synthesis_script
 
 NAND2_TRANSISTORS = 4
@@ -74,7 +74,7 @@ def count_gates(source: Source) -> int:
         "opt_clean",
         "tee -q -o gates.json stat -json -tech cmos",
     ]
-    report = json.loads((_yosys(source, script) / "gates.json").read_bytes())["design"]
+    report = read_json(_yosys(source, script) / "gates.json")["design"]
     transistors = str(report["estimated_num_transistors"])
     if not transistors.isdecimal():  # Yosys adds a plus sign when it has left something out
         kinds = ", ".join(report["num_cells_by_type"])
@@ -84,8 +84,13 @@ def count_gates(source: Source) -> int:
 
 def _yosys(source: Source, commands: list[str]) -> Path:
     script = [read_command(source.file), *commands]
-    inputs = {source.file: source.text}
-    return cached_run("yosys", script, inputs, lambda work: run_yosys(work, script))
+
+    def run(work: Path) -> None:
+        run_yosys(work, script)
+        for output in work.glob("*.json"):
+            read_json(output)  # a damaged one must not be cached
+
+    return cached_run("yosys", script, {source.file: source.text}, run)
 
 
 def _nextpnr(netlist: Netlist, part: Part, options: list[str]) -> Layout:

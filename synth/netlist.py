@@ -1,10 +1,11 @@
 """Reading the JSON netlists that Yosys writes."""
 
-import json
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+from .tools import read_json
 
 Netlist = dict[str, Any]
 """One flat module of such a file: its ``ports``, ``cells`` and ``netnames``."""
@@ -14,7 +15,7 @@ ARITHMETIC = {"$alu", "$add", "$sub", "$neg", "$lt", "$le", "$gt", "$ge"}
 
 def read_netlist(path: Path) -> Netlist:
     """The top module."""
-    modules: dict[str, Netlist] = json.loads(path.read_bytes())["modules"]
+    modules: dict[str, Netlist] = read_json(path)["modules"]
     return next(module for module in modules.values() if "top" in module["attributes"])
 
 

@@ -1,6 +1,5 @@
 """Packing, placing and routing, and reading what nextpnr reports."""
 
-import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from typing import Any, NamedTuple
 from dloco.model import ToolError
 
 from .parts import Part
-from .tools import run_tool
+from .tools import read_json, run_tool
 from .yosys import NETLIST
 
 LOG = "nextpnr.log"
@@ -50,7 +49,7 @@ class Layout:
     def read(cls, folder: Path, part: Part) -> "Layout":
         """Read a finished run. One that failed for lack of room raises DoesNotFitError."""
         _check_room(folder, part)
-        report = json.loads((folder / REPORT).read_bytes())
+        report = read_json(folder / REPORT)
         usage = {resource: Usage(**need) for resource, need in report["utilization"].items()}
         clocks = {clock: timing["achieved"] for clock, timing in report.get("fmax", {}).items()}
         slowest = min(clocks, key=clocks.__getitem__, default=None)

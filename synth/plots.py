@@ -21,6 +21,7 @@ class Curve(NamedTuple):
 
     rows: list[Row]
     areas: list[int]
+    block_rams: list[int]  # those that the areas leave out
     colour: str
     marker: str
 
@@ -30,6 +31,12 @@ def plot_area_against_m(rows: Sequence[Row], path: Path) -> None:
         lengths = sorted({_m(row) for curve in curves for row in curve.rows})
         for curve in curves:
             _draw_curve(axes, curve, [_m(row) for row in curve.rows], curve.areas)
+            for row, rams in zip(curve.rows, curve.block_rams, strict=True):
+                if rams:
+                    _annotate(axes, f"+{rams}", (_m(row), row.cells), curve.colour)
+        axes.margins(0.08)
+        if any(any(curve.block_rams) for curve in curves):
+            area += " (+ block RAMs)"
         axes.set(xscale="log", yscale="log", xlabel="codeword length m", ylabel=area)
         axes.set_xticks(lengths[:: 1 + len(lengths) // 12])
         _label_plainly(axes, "y")
@@ -47,7 +54,7 @@ def plot_rate_against_area(rows: Sequence[Row], path: Path) -> None:
             for row, size in zip(curve.rows, curve.areas, strict=True):
                 rightmost[row.rate, _m(row)] = max(rightmost[row.rate, _m(row)], size)
         for (rate, m), size in rightmost.items():
-            axes.annotate(f"m={m}", (size, rate), (6, -7), textcoords="offset points", size=8)
+            _annotate(axes, f"m={m}", (size, rate), "black")
         axes.set(xscale="log", xlabel=area, ylabel="rate, message bits a symbol")
         axes.margins(0.12, 0.08)
         _label_plainly(axes, "x")
@@ -75,7 +82,9 @@ def _plot(
             curves = []
             for series, style in styles.items():
                 chosen = [row for row in rows if (row.role, _series(row)) == (role, series)]
-                curves.append(Curve(chosen, [getattr(row, measure) for row in chosen], *style))
+                sizes = [getattr(row, measure) for row in chosen]
+                rams = [row.block_rams if measure == "cells" else 0 for row in chosen]
+                curves.append(Curve(chosen, sizes, rams, *style))
             draw(axes, label, curves)
             axes.set_title(role)
             axes.grid(alpha=0.3)
@@ -94,12 +103,16 @@ def _draw_curve(axes: Axes, curve: Curve, xs: Sequence[float], ys: Sequence[floa
     axes.scatter(xs, ys, 28, marker=curve.marker, facecolors=faces, ec=curve.colour, zorder=3)
 
 
+def _annotate(axes: Axes, text: str, point: tuple[float, float], colour: str) -> None:
+    axes.annotate(text, point, (4, -10), textcoords="offset points", size=8, color=colour)
+
+
 def _label_plainly(axes: Axes, area_axis: str) -> None:
     """Whole numbers in place of powers of ten."""
     axis = axes.xaxis if area_axis == "x" else axes.yaxis
     low, high = axis.get_view_interval()
     steps = (1,) if high > 300 * low else (1, 3) if high > 30 * low else (1, 2, 5)
-    axis.set_major_locator(LogLocator(subs=steps if high > 5 * low else (1, 1.5, 2, 3, 5, 7)))
+    axis.set_major_locator(LogLocator(subs=steps if high > 10 * low else (1, 1.5, 2, 3, 5, 7)))
     for each in (axis, axes.xaxis):
         each.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
         each.set_minor_locator(NullLocator())

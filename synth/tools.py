@@ -1,6 +1,7 @@
 """Running the YoWASP builds of Yosys, nextpnr and the bitstream packers."""
 
 import fcntl
+import json
 import signal
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from contextlib import contextmanager
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from dloco.model import ToolError
 
@@ -73,6 +75,14 @@ def run_yosys(folder: Path, commands: Iterable[str], name: str = "yosys") -> Non
     """
     (folder / f"{name}.ys").write_text("".join(f"{command}\n" for command in commands))
     run_tool("yosys", ["-q", "-l", f"{name}.log", "-s", f"{name}.ys"], folder, f"{name}.log")
+
+
+def read_json(path: Path) -> Any:
+    """A tool's output. The tools exit as if all were well when they could not write it whole."""
+    try:
+        return json.loads(path.read_bytes())
+    except ValueError:
+        raise ToolError(f"{path} was cut short: is the disk full?") from None
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from dloco.synth import (
     Source,
     count_gates,
     measure,
+    measurement,
     run_nextpnr,
     synthesize,
 )
@@ -124,6 +125,15 @@ def test_too_many_pins_are_told_apart_from_other_failures(tmp_path):
     with pytest.raises(ToolError, match="PCF") as failure:
         run_nextpnr(tmp_path, UP5K, ["--pcf", "absent.pcf"])
     assert not isinstance(failure.value, DoesNotFitError)
+
+
+def test_output_that_was_cut_short_is_refused_and_not_cached(empty_build, monkeypatch):
+    source = module("input a, b, output y", "assign y = ~(a & b);")
+    with monkeypatch.context() as patch:
+        patch.setattr(measurement, "run_yosys", lambda work, _: (work / "gates.json").touch())
+        with pytest.raises(ToolError, match="cut short"):
+            count_gates(source)
+    assert count_gates(source) == 1
 
 
 def test_gates_of_known_cost():
