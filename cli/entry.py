@@ -1,9 +1,11 @@
 """Choosing a command, and turning whatever stops it into a message and an exit code."""
 
 import argparse
+import io
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
@@ -48,6 +50,12 @@ EXTRA_FOR_MODULE = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command. Returns 0 if done, 1 for damaged data or a failed tool, 2 for bad usage."""
+    if sys.stderr is None:  # closed by the shell
+        sys.stderr = io.StringIO()
+    if sys.stdout is None:
+        return _fail("standard output is closed; to discard it, send it to /dev/null", 2)
+    # Amaranth warns of every component that an error or Ctrl-C left half built.
+    warnings.filterwarnings("ignore", ".*created but never used")
     # Being terminated should clear away partial files just as Ctrl-C does.
     handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -32,11 +32,7 @@ class Accumulator(wiring.Component):
     @property
     def adder_width(self) -> int:
         *lower, top = (high - low for low, high in pairwise(self._cuts))
-        return max([top, *(width + self._carry_bits for width in lower)])
-
-    @property
-    def _carry_bits(self) -> int:
-        return len(self.times) + 1
+        return max([top, *(width + len(self.times) for width in lower)])
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -44,7 +40,7 @@ class Accumulator(wiring.Component):
         for low, high in pairwise(self._cuts):
             word = self.word[low:high]
             segment = Signal(high - low, reset_less=True)
-            carry_out = Signal(self._carry_bits, reset_less=True)
+            carry_out = Signal(len(self.times) + 1, reset_less=True)
             width = len(segment) + len(carry_out) * (high < len(self.total))
             if len(self.times):
                 addend = Mux(self.first, 0, carry)

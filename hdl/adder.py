@@ -1,13 +1,16 @@
 """A wide adder for any number of terms."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from amaranth import Cat, Const, Module, Mux, Value
 
 from .logic import named
 
-# A longer carry chain leaves too little of a 12 MHz clock on an iCE40 UP5K.
-LONGEST_CHAIN = 112
+# Beyond this, cutting a carry chain in two buys more speed than it costs in cells.
+LONGEST_WHOLE_CHAIN = 32
+# Beyond this, a block leaves too little of a 12 MHz clock on an iCE40 UP5K.
+LONGEST_BLOCK = 72
 
 
 def carry_save(
@@ -25,14 +28,30 @@ def carry_save(
     return a, b
 
 
+def _cuts(width: int) -> list[int]:
+    blocks = 1 if width <= LONGEST_WHOLE_CHAIN else max(2, -(-width // LONGEST_BLOCK))
+    return [width * n // blocks for n in range(blocks + 1)]
+
+
+def chain_length(width: int) -> int:
+    """The longest carry chain that :func:`add` builds."""
+    return max(high - low + (low > 0) for low, high in pairwise(_cuts(width)))
+
+
 def add(m: Module, terms: Sequence[Value], width: int) -> Value:
-    """The sum of terms of ``width`` bits, modulo ``2**width``."""
+    """The sum of terms of ``width`` bits, modulo ``2**width``, by a carry-select adder.
+
+    Each block but the lowest is added both with and without a carry, while those below find out
+    which is right.
+    """
     a, b = carry_save(m, terms, width)
-    if width <= LONGEST_CHAIN:
-        return named(m, "total", (a + b)[:width])
-    # The upper half is added both with and without a carry, while the lower half finds out which.
-    half = width // 2
-    low = named(m, "low", a[:half] + b[:half])
-    without_carry = a[half:] + b[half:]
-    with_carry = (Cat(1, a[half:]) + Cat(1, b[half:]))[1:]
-    return named(m, "total", Cat(low[:half], Mux(low[half], with_carry, without_carry))[:width])
+    blocks, carry = [], None
+    for low, high in pairwise(_cuts(width)):
+        block = a[low:high] + b[low:high]
+        if carry is not None:
+            with_carry = (Cat(1, a[low:high]) + Cat(1, b[low:high]))[1:]
+            block = Mux(carry, with_carry, block)
+        block = named(m, "block", block)
+        blocks.append(block[: high - low])
+        carry = block[high - low]
+    return named(m, "total", Cat(blocks))

@@ -15,6 +15,11 @@ from .logic import named
 LEAN = data.StructLayout({"to_at": 1, "to_gc": 1})
 
 
+def complemented_if(condition: Value, symbols: Value) -> Value:
+    """The complement maps c to 3 − c, so it inverts every bit."""
+    return symbols ^ condition.replicate(len(symbols))
+
+
 def lean_of(half_disparity: Value, odd: Value | int) -> Value:
     """The ``LEAN`` of the disparity ``2 * half_disparity + odd``."""
     negative = half_disparity[-1]

@@ -8,19 +8,9 @@ from amaranth.lib.wiring import In, Out
 
 from dloco.model import Scheme
 
+from .balancer import complemented_if
+from .checksum import SUMS, plus
 from .logic import named, select
-
-# Only scheme III has three check-sums, one for each third of the codeword. The others have one.
-SUMS = data.ArrayLayout(2, 3)
-
-
-def sum_count(scheme: Scheme) -> int:
-    return 3 if scheme is Scheme.III else 1
-
-
-def plus(a: Value, b: Value) -> Value:
-    """The sum of two symbols, mod 4."""
-    return a ^ b ^ Cat(0, a[0] & b[0])
 
 
 def is_gc(symbol: Value) -> Value:
@@ -135,7 +125,7 @@ class BridgeCheck(wiring.Component):
                 gc = is_gc(received[0])
                 hemmed_in = self.has_next & (self.last != self.next)
                 hemmed_in &= (is_gc(self.last) != gc) & (is_gc(self.next) != gc)
-                return Value.cast(Mux(hemmed_in, received[0][0], gc))
+                return Mux(hemmed_in, received[0][0], gc)
             case Scheme.II_A | Scheme.II_B:
                 negated_sum = select(self.sums[0], [0, 3, 2, 1])
                 added = named(m, "added", plus(received[1], negated_sum))
@@ -154,7 +144,7 @@ def disparity_of(gc: Value) -> Value:
 def written_bits(scheme: Scheme, bits: Value, complemented: Value) -> Value:
     """Bridge bits to or from their written form: scheme IV complements them with the codeword."""
     bits = bits[: scheme.bridge_bits]
-    return bits ^ complemented.replicate(2) if scheme is Scheme.IV else bits
+    return complemented_if(complemented, bits) if scheme is Scheme.IV else bits
 
 
 def steered_bits(scheme: Scheme, bits: Value) -> Value:

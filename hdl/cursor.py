@@ -2,34 +2,18 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from .bridge import sum_count
+from .checksum import summed_length
 from .logic import select
 from .rom import Rows
-from .spec import ID_BITS
 
 
-class CodeLatch(wiring.Component):
-    """The ``code`` of the beat on offer: the ``id`` of its strand's first beat, or 0 if unknown."""
-
-    def __init__(self, codes: int) -> None:
-        self._codes = codes
-        super().__init__(
-            {"id": In(ID_BITS), "last": In(1), "taken": In(1), "code": Out(range(codes))}
-        )
-
-    def elaborate(self, platform: Any) -> Module:
-        m = Module()
-        inside_strand = Signal()
-        held = Signal.like(self.code, reset_less=True)
-        known = [number if number < self._codes else 0 for number in range(1 << ID_BITS)]
-        m.d.comb += self.code.eq(Mux(inside_strand, held, select(self.id, known)))
-        with m.If(self.taken):
-            m.d.sync += [inside_strand.eq(~self.last), held.eq(self.code)]
-        return m
+def code_number(tid: Value, codes: int) -> Value:
+    """The code that a ``tid`` asks for. An unknown number means code 0."""
+    return select(tid, [number if number < codes else 0 for number in range(1 << len(tid))])
 
 
 class Cursor(wiring.Component):
@@ -42,7 +26,7 @@ class Cursor(wiring.Component):
 
     def __init__(self, rows: Rows) -> None:
         self._rows = rows
-        code, row = range(len(rows.codes)), range(max(len(rows), 2))
+        code, row = range(len(rows.codes)), rows.address
         super().__init__(
             {
                 "move": In(1),
@@ -76,7 +60,7 @@ class Cursor(wiring.Component):
 
         opens_later_sum = []
         for code in codes:
-            part = code.m // sum_count(code.scheme)
+            part = summed_length(code)
             openers = range(part - 1, code.m - 1, part)
             opens_later_sum.append(Cat(self.row == rows.of(code, at) for at in openers).any())
         m.d.comb += self.opens_sum.eq(self.first | select(self.code, opens_later_sum))

@@ -37,11 +37,13 @@ class Cuts(wiring.Component):
         self._cuts = [_choose_cuts(ranges) for ranges in zip_longest(*rows)]
         tables = [cuts for cuts in self._cuts if len(cuts) > 1]
         self.rom_bits = stored_bits([cut >> _spare_bits(cuts)] for cuts in tables for cut in cuts)
-        widest = max((cut.bit_length() for cuts in self._cuts for cut in cuts), default=0)
+        highest = max((cut.bit_length() for cuts in self._cuts for cut in cuts), default=0)
+        width = max(scale.width - 1 + scale.shift, highest)
+        self.adder_width = max((width - _spare_bits(cuts) for cuts in tables), default=0)
         super().__init__(
             {
-                "row": In(range(max(len(rows), 2))),
-                "residual": In(max(scale.width - 1 + scale.shift, widest)),
+                "row": In(scale.rows.address),
+                "residual": In(width),
                 "passed": Out(scale.rows.codes[0].q - 2),
             }
         )

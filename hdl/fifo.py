@@ -8,6 +8,8 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
+from .logic import named
+
 # Promises Yosys that no word is read as it is written, which spares the logic for that case.
 NO_COLLISIONS = {"no_rw_check": 1}
 
@@ -71,20 +73,20 @@ class Fifo(Buffer):
             shape=self._shape, depth=1 << self._address_bits, init=[], attrs=NO_COLLISIONS
         )
         write, read = ring.write_port(), ring.read_port()
-        head, tail, after_head = (
-            Signal(self._address_bits, name=n) for n in ("head", "tail", "up")
-        )
+        head, tail = Signal(self._address_bits), Signal(self._address_bits)
+        after_head = named(m, "after_head", (head + 1)[: len(head)])
+        full = Signal()
         refill = ~self.o.valid | self.o.ready
         m.d.comb += [
-            after_head.eq(head + 1),
-            self.i.ready.eq(after_head != tail),
+            self.i.ready.eq(~full),
             write.addr.eq(head),
             write.data.eq(self.i.payload),
-            write.en.eq(self.i.valid & self.i.ready),
+            write.en.eq(self.i.valid & ~full),
             read.addr.eq(tail),
-            read.en.eq(refill & (head != tail)),
+            read.en.eq(refill & (full | (head != tail))),
             self.o.payload.eq(read.data),
         ]
+        m.d.sync += full.eq(~read.en & (full | write.en & (after_head == tail)))
         with m.If(write.en):
             m.d.sync += head.eq(after_head)
         with m.If(read.en):

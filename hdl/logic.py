@@ -13,6 +13,11 @@ def named(m: Module, name: str, value: Value) -> Signal:
     return wire
 
 
+def resized(value: Value | int, width: int) -> Value:
+    """The low ``width`` bits of an unsigned value, extended with zeros if need be."""
+    return Cat(Value.cast(value), Const(0, width))[:width]
+
+
 def gated(enable: Value, value: Any) -> Value:
     """``value`` or zero. Yosys would turn a multiplexer into a slow reset of the next register."""
     value = Value.cast(value)
@@ -45,6 +50,10 @@ def less(a: Value, b: Value) -> Value:
 def incremented(value: Value, by: Value | int = 1) -> Value:
     """``value + by`` for a one-bit ``by``, wrapping. On a few bits, gates beat a carry chain."""
     return Cat(value[bit] ^ (by & value[:bit].all()) for bit in range(len(value)))
+
+
+def decremented(value: Value) -> Value:
+    return ~incremented(~value)
 
 
 def at_least(value: Value, bound: int) -> Value:

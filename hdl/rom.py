@@ -22,9 +22,7 @@ class Rows:
         self.longest_run = max(code.ell for code in codes)
         longest = {code.ell: code for code in sorted(codes, key=lambda code: code.m)}
         self._rows = [(code, position) for code in longest.values() for position in range(code.m)]
-
-    def __len__(self) -> int:
-        return len(self._rows)
+        self.address = range(max(len(self._rows), 2))
 
     def of(self, code: Code, position: int) -> int:
         return [owner.ell for owner, _ in self._rows].index(code.ell) + position
@@ -32,14 +30,6 @@ class Rows:
     def each(self, row: Callable[[Code, int], Row]) -> list[Row]:
         """``row(code, position)`` for every row."""
         return [row(code, position) for code, position in self._rows]
-
-    def alignment(self, code: Code) -> int:
-        """How far to shift a code's table so that its indices line up with other codes' messages.
-
-        Schemes differ in the bits below the index. A shifted table saves a wide multiplexer.
-        """
-        sharing = min(other.bridge_bits for other in self.codes if other.ell == code.ell)
-        return sharing - min(other.bridge_bits for other in self.codes)
 
 
 def read_rom(m: Module, name: str, words: Sequence[int], width: int, address: Value) -> Value:

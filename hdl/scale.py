@@ -22,7 +22,7 @@ class Scale:
 
     def units(self, code: Code, position: int) -> int:
         """The bit that counts 1 at this position."""
-        return self.shift * (self._top_position - position) + self.rows.alignment(code)
+        return self.shift * (self._top_position - position)
 
     def weight(self, code: Code, position: int) -> int:
         return code.weight(position) << self.units(code, position)

@@ -3,29 +3,19 @@
 
 from typing import Any
 
-from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value
+from amaranth import Cat, EnableInserter, Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from dloco.model import Code, Scheme
-
-from .adder import add
-from .cursor import CodeLatch, Cursor
+from .adder import add, chain_length
+from .cursor import Cursor
 from .cuts import Cuts
-from .logic import at_least, named, select
+from .intake import Intake, frame_layout
+from .logic import named, select
 from .rom import Rows
 from .scale import Scale
 from .spec import CoreSpec, Rom
-from .step import (
-    Guess,
-    Outcomes,
-    cut_ranges,
-    empty_run,
-    folded,
-    roundest,
-    run_layout,
-    unmirrored_symbol,
-)
+from .step import Guess, Outcomes, empty_run, folded, run_layout, unmirrored_symbol
 from .thresholds import CardinalityThresholds, ContributionThresholds
 
 
@@ -34,29 +24,23 @@ def symbol_layout(spec: CoreSpec) -> data.StructLayout:
     return data.StructLayout({"symbol": range(spec.codes[0].q), "final": 1, "opens_sum": 1})
 
 
-def frame_layout(spec: CoreSpec) -> data.StructLayout:
-    """What a message holds besides its index."""
-    bits = max(code.bridge_bits for code in spec.codes)
-    return data.StructLayout({"bits": bits, "last": 1, "code": range(len(spec.codes))})
-
-
 class SerialCodewords(wiring.Component):
-    """Finds one symbol of a codeword each clock, with no pause between codewords. Latency 2.
+    """Finds one symbol of a codeword each clock, with no pause between codewords. Latency 3.
 
     Each symbol comes with its ``frame``, and ``first`` marks the first of a codeword.
     """
 
-    latency = 2
+    latency = Intake.latency + 2
 
     def __init__(self, spec: CoreSpec) -> None:
-        self._codes = spec.codes
-        self._scale = Scale(Rows(spec.codes))
-        stored = spec.rom is Rom.CONTRIBUTION
-        self._thresholds = (ContributionThresholds if stored else CardinalityThresholds)(
-            self._scale
+        self._spec = spec
+        self._scale = scale = Scale(Rows(spec.codes))
+        source = ContributionThresholds if spec.rom is Rom.CONTRIBUTION else CardinalityThresholds
+        self._thresholds = source(scale)
+        self._cuts = Cuts(scale)
+        self.adder_width = max(
+            chain_length(scale.width), self._thresholds.adder_width, self._cuts.adder_width
         )
-        self._cuts = Cuts(self._scale)
-        self.adder_width = self._scale.width
         self.rom_bits = self._thresholds.rom_bits + self._cuts.rom_bits
         beat = data.StructLayout(
             {"marked": symbol_layout(spec), "first": 1, "frame": frame_layout(spec)}
@@ -65,87 +49,77 @@ class SerialCodewords(wiring.Component):
             {"i": In(stream.Signature(spec.input_layout)), "o": Out(stream.Signature(beat))}
         )
 
-    def elaborate(self, platform: Any) -> Any:
-        m = Module()
-        codes, scale = self._codes, self._scale
+    def elaborate(self, platform: Any) -> Module:
+        m, loop = Module(), Module()
+        advance = ~self.o.valid | self.o.ready
+        m.submodules.intake = intake = Intake(self._spec, self._scale)
+        m.submodules.loop = EnableInserter(advance)(loop)
+        loop.submodules.cursor = cursor = Cursor(self._scale.rows)
+        wiring.connect(m, wiring.flipped(self.i), intake.i)
+
+        message = intake.o.payload
+        busy = Signal()
+        frame = Signal.like(message.frame, reset_less=True)
+        m.d.comb += [
+            cursor.move.eq(1),
+            cursor.start.eq(~busy | cursor.final),
+            cursor.next_code.eq(message.frame.code),
+            intake.o.ready.eq(advance & cursor.start),
+        ]
+        with loop.If(cursor.start):
+            loop.d.sync += [busy.eq(intake.o.valid), frame.eq(message.frame)]
+
+        symbol = self._step(loop, cursor, message)
+        found = Signal.like(self.o.payload, reset_less=True)
+        m.d.comb += self.o.payload.eq(found)
+        loop.d.sync += [
+            self.o.valid.eq(busy),
+            found.marked.eq(Cat(symbol, cursor.final, cursor.opens_sum)),
+            found.first.eq(cursor.first),
+            found.frame.eq(frame),
+        ]
+        return m
+
+    def _step(self, m: Module, cursor: Cursor, message: data.View) -> Any:
+        """The compare/subtract loop. Returns the symbol at the cursor."""
+        codes, scale = self._spec.codes, self._scale
         q, longest_run = codes[0].q, scale.rows.longest_run
-        m.submodules.latch = latch = CodeLatch(len(codes))
-        m.submodules.cursor = cursor = Cursor(scale.rows)
         m.submodules.thresholds = thresholds = self._thresholds
         m.submodules.cuts = cuts = self._cuts
         m.submodules.outcomes = outcomes = Outcomes(q, longest_run)
         m.submodules.guess = guess = Guess(q, longest_run)
-
-        advance = ~self.o.valid | self.o.ready
-        busy = Signal()
-        start = named(m, "start", ~busy | cursor.final)
-        message, out = self.i.payload, self.o.payload
-        ends_strand = message.last | select(latch.code, [c.scheme is Scheme.NONE for c in codes])
-        m.d.comb += [
-            self.i.ready.eq(advance & start),
-            latch.id.eq(message.id),
-            latch.last.eq(ends_strand),
-            latch.taken.eq(self.i.valid & start),
-            cursor.move.eq(1),
-            cursor.start.eq(start),
-            cursor.next_code.eq(latch.code),
-        ]
-        m.d.sync += busy.eq(self.i.valid | ~start)
-        bits, last = Signal.like(out.frame.bits, reset_less=True), Signal(reset_less=True)
-        with m.If(start):
-            m.d.sync += [bits.eq(message.data), last.eq(ends_strand)]
-
-        # Settle this step's symbol.
         inverted_residual = Signal(scale.width, reset_less=True)
         run = Signal(run_layout(q, longest_run), reset_less=True)
         threshold = Signal.like(guess.threshold, reset_less=True)
-        ell = named(m, "ell", select(cursor.code, [code.ell for code in codes]))
+
+        # Subtract the threshold that was guessed, and let the sign settle the symbol.
         inverted_difference = add(m, [inverted_residual, *thresholds.terms], scale.width)
+        residual = named(m, "residual", folded(inverted_difference).shift_left(scale.shift))
         settled = Signal.like(run)
         m.d.comb += [
             outcomes.run.eq(run),
-            outcomes.ell.eq(ell),
+            outcomes.fresh_room.eq(select(cursor.code, [code.ell - 1 for code in codes])),
             outcomes.threshold.eq(threshold),
             settled.eq(Mux(inverted_difference[-1], outcomes.above, outcomes.below)),
         ]
-        m.d.sync += [
-            self.o.valid.eq(busy),
-            out.marked.eq(Cat(unmirrored_symbol(q, settled), cursor.final, cursor.opens_sum)),
-            out.first.eq(cursor.first),
-            out.frame.eq(Cat(bits, last, cursor.code)),
-        ]
 
-        # Guess the next step's threshold, in time to be its ROM address.
-        residual = named(m, "residual", folded(inverted_difference).shift_left(scale.shift))
-        index = select(latch.code, [self._scaled_index(code) for code in codes])
-        index_passed = select(latch.code, [self._cuts_passed_by_index(code) for code in codes])
+        # Guess the next threshold, in time for it to be a ROM address.
+        start, ell = cursor.start, select(cursor.next_code, [code.ell for code in codes])
         m.d.comb += [
             cuts.row.eq(cursor.next_row),
             cuts.residual.eq(residual),
-            guess.run.eq(Mux(start, empty_run(q, longest_run), settled)),
-            guess.ell.eq(ell),
-            guess.passed.eq(Mux(start, index_passed, cuts.passed)),
+            guess.run.eq(Mux(start, empty_run(q, longest_run, ell), settled)),
+            guess.passed.eq(Mux(start, message.passed, cuts.passed)),
             thresholds.start.eq(start),
-            thresholds.code.eq(latch.code),
+            thresholds.code.eq(cursor.next_code),
             thresholds.row.eq(cursor.next_row),
-            thresholds.repeats.eq(settled.length != 1),
+            thresholds.repeats.eq(settled.room != outcomes.fresh_room),
             thresholds.threshold.eq(guess.threshold),
-            thresholds.short.eq(guess.short),
-            thresholds.column.eq(guess.column),
+            thresholds.short_room.eq(guess.short_room),
         ]
         m.d.sync += [
-            inverted_residual.eq(~(Mux(start, index, residual) | Const(0, scale.width))),
+            inverted_residual.eq(~Mux(start, message.index, residual)),
             run.eq(guess.run),
             threshold.eq(guess.threshold),
         ]
-        return EnableInserter(advance)(m)
-
-    def _index(self, code: Code) -> Value:
-        return Value.cast(self.i.payload.data[code.bridge_bits : code.message_bits])
-
-    def _scaled_index(self, code: Code) -> Value:
-        return self._index(code).shift_left(self._scale.units(code, code.m - 1))
-
-    def _cuts_passed_by_index(self, code: Code) -> Value:
-        cuts = map(roundest, cut_ranges(code, code.m - 1))
-        return Cat(at_least(self._index(code), cut) for cut in cuts)
+        return unmirrored_symbol(q, settled)

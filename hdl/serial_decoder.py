@@ -3,39 +3,37 @@
 
 from typing import Any
 
-from amaranth import Cat, EnableInserter, Module, Mux, Signal, Value
-from amaranth.lib import data
-
-from dloco.model import Code, Scheme
+from amaranth import Cat, EnableInserter, Module, Signal
 
 from .accumulator import Accumulator
-from .bridge import BridgeCheck, written_bits
-from .checksum import Checksum
+from .balancer import complemented_if
 from .core import Core
-from .cursor import CodeLatch, Cursor
+from .cursor import code_number
+from .deframer import Deframer
 from .fifo import SkidBuffer
-from .logic import at_least, named, select
+from .logic import named, select
 from .rom import Rows
 from .spec import CoreSpec, Rom
 from .terms import CardinalityTerms, ContributionTerms, RunTracker
-from .verdict import flags
+from .verdict import FrameCheck, flags
 
 
 class SerialDecoder(Core):
-    """Adds one term a clock. The accumulator is also the output register, so a stall stops it."""
+    """Adds one term a clock to the index, while the frame is checked alongside."""
 
     def __init__(self, spec: CoreSpec) -> None:
         super().__init__(spec)
-        self._rows = rows = Rows(spec.codes)
-        width = max(code.index_bits + 1 + rows.alignment(code) for code in spec.codes)
-        terms = ContributionTerms if spec.rom is Rom.CONTRIBUTION else CardinalityTerms
-        self._terms = terms(rows, width)
+        self._rows = Rows(spec.codes)
+        # One bit more than the index, to see it go out of range.
+        width = max(code.index_bits for code in spec.codes) + 1
+        source = ContributionTerms if spec.rom is Rom.CONTRIBUTION else CardinalityTerms
+        self._terms = source(self._rows, width)
         spare_clocks = min(code.bridge_length for code in spec.codes)
         self._accumulator = Accumulator(width, spare_clocks, len(self._terms.times))
 
     @property
     def latency(self) -> int:
-        return self.spec.codes[0].frame_length + 2
+        return self.spec.codes[0].frame_length + 3
 
     @property
     def adder_width(self) -> int:
@@ -46,138 +44,61 @@ class SerialDecoder(Core):
         return self._terms.rom_bits
 
     def elaborate(self, platform: Any) -> Module:
-        top, m = Module(), Module()
-        codes = self.spec.codes
-        beat = data.StructLayout(
-            {"symbol": codes[0].symbol_bits, "last": 1, "code": range(len(codes))}
-        )
-        top.submodules.latch = latch = CodeLatch(len(codes))
-        top.submodules.skid = skid = SkidBuffer(beat)
-        top.submodules.datapath = EnableInserter(skid.o.ready)(m)
-        top.d.comb += [
-            latch.id.eq(self.i.payload.id),
-            latch.last.eq(self.i.payload.last),
-            latch.taken.eq(self.i.valid & self.i.ready),
-            skid.i.payload.eq(Cat(self.i.payload.data, self.i.payload.last, latch.code)),
+        m, datapath = Module(), Module()
+        codes, beat = self.spec.codes, self.i.payload
+        datapath.submodules.deframer = deframer = Deframer(self._rows)
+        datapath.submodules.check = check = FrameCheck(codes)
+        m.submodules.skid = skid = SkidBuffer(deframer.arriving.shape())
+        m.submodules.datapath = EnableInserter(skid.o.ready)(datapath)
+        has_room = ~self.o.valid | self.o.ready
+        m.d.comb += [
+            skid.i.payload.eq(Cat(beat.data, beat.last, code_number(beat.id, len(codes)))),
             skid.i.valid.eq(self.i.valid),
             self.i.ready.eq(skid.i.ready),
-            skid.o.ready.eq(~self.o.valid | self.o.ready),
+            skid.o.ready.eq(has_room | ~check.finished),
+            deframer.arrives.eq(skid.o.valid),
+            deframer.arriving.eq(skid.o.payload),
+            check.placed.eq(deframer.placed),
         ]
+        index = self._sum_terms(datapath, deframer, check)
 
-        # Place each symbol in its frame.
-        m.submodules.cursor = cursor = Cursor(self._rows)
-        arriving = skid.o.payload
-        valid = Signal()
-        symbol = Signal.like(arriving.symbol, reset_less=True)
-        last = Signal(init=1)
-        complemented = Signal(reset_less=True)
-        in_codeword = Signal(reset_less=True)
-        in_bridge = Signal(max(code.bridge_length for code in codes), reset_less=True)
-        places = Cat(in_codeword & cursor.final, in_bridge)
-        closing = named(m, "closing", select(cursor.code, [places[c.bridge_length] for c in codes]))
-        ends_frame = named(m, "ends_frame", closing | last)
-        next_in_codeword = named(m, "next_in_codeword", ends_frame | in_codeword & ~cursor.final)
-        m.d.comb += [
-            cursor.move.eq(skid.o.valid & next_in_codeword),
-            cursor.start.eq(ends_frame),
-            cursor.next_code.eq(arriving.code),
-        ]
-        m.d.sync += valid.eq(skid.o.valid)
-        with m.If(skid.o.valid):
+        report = check.report
+        overflows = [index[code.index_bits :].any() for code in codes]
+        out_of_range = named(m, "out_of_range", report.foreign | select(report.code, overflows))
+        messages = [Cat(report.bits[: code.bridge_bits], index) for code in codes]
+        result = Signal(self.spec.output_layout, reset_less=True)
+        m.d.comb += self.o.payload.eq(result)
+        with m.If(has_room):
             m.d.sync += [
-                symbol.eq(arriving.symbol),
-                last.eq(arriving.last),
-                in_codeword.eq(next_in_codeword),
-                in_bridge.eq(Mux(ends_frame, 0, places)),
+                self.o.valid.eq(check.finished),
+                result.data.eq(select(report.code, messages)),
+                result.last.eq(report.last),
+                result.id.eq(report.code),
+                result.flags.eq(flags(report.too_long, out_of_range, report.mismatch, report.cut)),
             ]
-            with m.If(ends_frame):
-                balanced = select(arriving.code, [code.balanced for code in codes])
-                m.d.sync += complemented.eq(balanced & arriving.symbol[-1])
+        return m
 
-        # Add up the index.
+    def _sum_terms(self, m: Module, deframer: Deframer, check: FrameCheck) -> Any:
+        """The index, which is whole when the frame's check finishes."""
         m.submodules.runs = runs = RunTracker(self._rows)
         m.submodules.terms = terms = self._terms
         m.submodules.accumulator = accumulator = self._accumulator
-        m.submodules.checksum = checksum = Checksum()
-        take = named(m, "take", valid & in_codeword)
-        plain = named(m, "plain", symbol ^ complemented.replicate(len(symbol)))
+        placed = deframer.placed
+        take = named(m, "take", placed.valid & placed.in_codeword)
+        plain = named(m, "plain", complemented_if(placed.complemented, placed.symbol))
         for unit in runs, terms:
             m.d.comb += [
                 unit.take.eq(take),
-                unit.first.eq(cursor.first),
-                unit.code.eq(cursor.code),
+                unit.first.eq(placed.first),
+                unit.code.eq(placed.code),
                 unit.symbol.eq(plain),
             ]
         m.d.comb += [
-            terms.row.eq(cursor.row),
+            terms.row.eq(deframer.row),
             terms.rise.eq(runs.rise),
+            check.too_long.eq(runs.too_long),
             accumulator.word.eq(terms.word),
             accumulator.times.eq(terms.times),
-            checksum.take.eq(take),
-            checksum.symbol.eq(symbol),
-            checksum.opens.eq(cursor.opens_sum),
         ]
-        m.d.sync += accumulator.first.eq(take & cursor.first)
-
-        # Remember the frame until the next symbol, or the strand's end, shows how its bridge ends.
-        frame = Signal(
-            data.StructLayout(
-                {"too_long": 1, "foreign": 1, "complemented": 1, "cut": 1, "last": 1}
-                | {"code": beat["code"].shape}
-            ),
-            reset_less=True,
-        )
-        latest = Signal(data.ArrayLayout(2, len(in_bridge) + 1), reset_less=True)
-        waiting = Signal()
-        release = named(m, "release", waiting & (frame.last | valid))
-        m.d.sync += waiting.eq(Mux(valid, ends_frame, waiting & ~release))
-        with m.If(valid):
-            m.d.sync += [
-                latest.eq(Cat(symbol, latest)),
-                frame.complemented.eq(complemented),
-                frame.cut.eq(~closing),
-                frame.last.eq(last),
-                frame.code.eq(cursor.code),
-            ]
-        with m.If(take):
-            m.d.sync += [
-                frame.too_long.eq(runs.too_long | frame.too_long & ~cursor.first),
-                frame.foreign.eq(at_least(symbol, codes[0].q) | frame.foreign & ~cursor.first),
-            ]
-
-        def check_bridge(scheme: Scheme) -> Value:
-            m.submodules[f"check_{scheme.name}"] = check = BridgeCheck(scheme)
-            length = scheme.bridge_length
-            m.d.comb += [
-                check.received.eq(Cat(latest[n] for n in reversed(range(length)))),
-                check.last.eq(latest[length]),
-                check.sums.eq(checksum.sums),
-                check.next.eq(symbol),
-                check.has_next.eq(~frame.last),
-            ]
-            return Cat(check.mismatch, written_bits(scheme, check.bits, frame.complemented))
-
-        checks = {scheme: check_bridge(scheme) for scheme in dict.fromkeys(c.scheme for c in codes)}
-        done = Signal.like(frame, reset_less=True)
-        mismatch, bits = Signal(reset_less=True), Signal(2, reset_less=True)
-        m.d.sync += [
-            self.o.valid.eq(release),
-            done.eq(frame),
-            Cat(mismatch, bits).eq(select(frame.code, [checks[code.scheme] for code in codes])),
-        ]
-
-        def index(code: Code) -> Value:
-            return Value.cast(accumulator.total[self._rows.alignment(code) :])
-
-        messages = [Cat(bits[: code.bridge_bits], index(code)) for code in codes]
-        overflows = [index(code)[code.index_bits :].any() for code in codes]
-        out_of_range = named(m, "out_of_range", done.foreign | select(done.code, overflows))
-        m.d.comb += [
-            self.o.payload.data.eq(select(done.code, messages)),
-            self.o.payload.last.eq(done.last),
-            self.o.payload.id.eq(done.code),
-            self.o.payload.flags.eq(
-                flags(run=done.too_long, out_of_range=out_of_range, bridge=mismatch, cut=done.cut)
-            ),
-        ]
-        return top
+        m.d.sync += accumulator.first.eq(take & placed.first)
+        return accumulator.total

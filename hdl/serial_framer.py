@@ -6,11 +6,12 @@ from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from .balancer import LEAN, Balancer
+from .balancer import LEAN, Balancer, complemented_if
 from .bridge import Bridge, disparity_of, steered_bits, written_bits
 from .checksum import Checksum
+from .intake import frame_layout
 from .logic import named, select
-from .serial_codewords import frame_layout, symbol_layout
+from .serial_codewords import symbol_layout
 from .spec import CoreSpec
 
 
@@ -44,16 +45,13 @@ class SerialFramer(wiring.Component):
         m.submodules.checksum = checksum = Checksum()
         m.submodules.balancer = balancer = Balancer(codes, largest_step=3)
 
-        def as_written(complemented: Signal) -> Any:
-            return waiting.symbol ^ complemented.replicate(len(waiting.symbol))
-
         # At most one of in_codeword and the bits of in_bridge is set.
         in_codeword = Signal()
         in_bridge = Signal(max(code.bridge_length for code in codes))
         frame = Signal.like(header.frame, reset_less=True)
         complemented = Signal(reset_less=True)
         last_symbol = Signal(2, reset_less=True)
-        codeword_symbol = named(m, "codeword_symbol", as_written(complemented))
+        codeword_symbol = named(m, "codeword_symbol", complemented_if(complemented, waiting.symbol))
         ends_codeword = in_codeword & waiting.final
         places = Cat(ends_codeword, in_bridge)
         closing = named(m, "closing", select(frame.code, [places[c.bridge_length] for c in codes]))
@@ -69,7 +67,7 @@ class SerialFramer(wiring.Component):
                 bridge.last.eq(last_symbol),
                 bridge.sums.eq(checksum.sums),
                 bridge.bits.eq(bits),
-                bridge.next.eq(as_written(balancer.complement)),
+                bridge.next.eq(complemented_if(balancer.complement, waiting.symbol)),
                 bridge.has_next.eq(~frame.last),
             ]
             symbol = Signal(2)

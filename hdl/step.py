@@ -13,9 +13,6 @@ Threshold t lies between the t-th and the next of the symbols that may follow th
 """
 
 from collections.abc import Sequence
-from functools import reduce
-from itertools import pairwise
-from operator import xor
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Value
@@ -24,17 +21,17 @@ from amaranth.lib.wiring import In, Out
 
 from dloco.model import Code
 
-from .logic import gated, incremented, less, named, select
+from .logic import decremented, gated, incremented, less, named, resized, select
 
 
-def run_layout(q: int, ell: int) -> data.StructLayout:
-    """The run that ends at the latest symbol. Seen in the mirror, that symbol is never 0."""
-    return data.StructLayout({"symbol": range(q), "length": range(ell + 1), "mirrored": 1})
+def run_layout(q: int, longest_run: int) -> data.StructLayout:
+    """The latest symbol, and the ``room`` it has to repeat. In the mirror, it is never 0."""
+    return data.StructLayout({"symbol": range(q), "room": range(longest_run + 1), "mirrored": 1})
 
 
-def empty_run(q: int, ell: int) -> Value:
-    """The run before a codeword."""
-    return Value.cast(run_layout(q, ell).const({"symbol": q - 1}))
+def empty_run(q: int, longest_run: int, ell: Value | int) -> Value:
+    """The run before a codeword: no symbols yet, of a kind that no threshold lies above."""
+    return Cat(Const(q - 1), resized(ell, longest_run.bit_length()), 0)
 
 
 def mirror(q: int, symbol: Value) -> Value:
@@ -73,62 +70,42 @@ def roundest(choices: range) -> int:
     return choices[-1] >> zeros << zeros
 
 
-def threshold_columns(code: Code, position: int, ell: int) -> list[int]:
-    """The thresholds at a position, in the order of ``Guess.column``."""
-    return [
-        (t - 1) * code.weight(position) + code.weight(position, run + 1)
-        for t in range(2, max(code.q, 3))
-        for run in range(1 << ell.bit_length())
-    ]
-
-
-def column_bits(q: int, ell: int) -> int:
-    return ell.bit_length() + max(q - 3, 0).bit_length()
+def threshold_value(code: Code, position: int, threshold: int, short_room: int) -> int:
+    """The codewords below a threshold, given the outputs of :class:`Guess`."""
+    if threshold <= 1:
+        return code.weight(position)
+    run = code.ell - short_room + 1 if 0 < short_room < code.ell else 1
+    return (threshold - 1) * code.weight(position) + code.weight(position, run)
 
 
 class Guess(wiring.Component):
     """Chooses the ``threshold`` to subtract from the cuts that the residual has ``passed``.
 
-    Combinational. The threshold is ``short`` if the symbol that would extend the ``run`` lies
-    below it, since that symbol weighs less. ``column`` is its place in ``threshold_columns``.
+    Combinational. A threshold is short if the symbol that would extend the ``run`` lies below it,
+    since that symbol weighs less. ``short_room`` is then the run's room, and otherwise zero.
     """
 
     def __init__(self, q: int, longest_run: int) -> None:
-        self._longest_run = longest_run
         super().__init__(
             {
                 "run": In(run_layout(q, longest_run)),
-                "ell": In(range(longest_run + 1)),
                 "passed": In(q - 2),
                 "threshold": Out(range(q)),
-                "short": Out(1),
-                "column": Out(column_bits(q, longest_run)),
+                "short_room": Out(range(longest_run + 1)),
             }
         )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        full = named(m, "full", self.run.length == self.ell)
-        # A full run leaves one symbol fewer, and so one threshold fewer.
-        passed = named(
-            m, "reached", Cat(self.passed[:-1], self.passed[-1:] & ~full)[: len(self.passed)]
-        )
-
-        def by_cuts_passed(values: Sequence[int]) -> Value:
-            """Cuts are passed in order, so each need only toggle the bits that change at it."""
-            toggles = (
-                gated(cut, a ^ b) for cut, (a, b) in zip(passed, pairwise(values), strict=True)
-            )
-            return reduce(xor, toggles, Const(values[0]))
-
-        # The first threshold is never short, so it equals the second one after a full run.
-        full_run = by_cuts_passed([self._longest_run] + [0] * len(passed))
-        run = (full_run | gated(self.short, self.run.length))[: len(self.run.length)]
-        m.d.comb += [
-            self.threshold.eq(by_cuts_passed(range(1, len(passed) + 2))),
-            self.short.eq(~full & select(self.run.symbol, [*self.passed[:1], *self.passed, 0])),
-            self.column.eq(Cat(run, by_cuts_passed([0, *range(len(passed))]))),
-        ]
+        threshold: Value = Const(1)
+        for t, passed in enumerate(self.passed, start=1):
+            if t == len(self.passed):
+                # A full run leaves one symbol fewer, and so one threshold fewer.
+                passed &= self.run.room.any()
+            # Cuts are passed in order, so each need only toggle the bits that change at it.
+            threshold ^= gated(passed, t ^ (t + 1))
+        short = select(self.run.symbol, [*self.passed[:1], *self.passed, 0])
+        m.d.comb += [self.threshold.eq(threshold), self.short_room.eq(gated(short, self.run.room))]
         return m
 
 
@@ -144,7 +121,7 @@ class Outcomes(wiring.Component):
         super().__init__(
             {
                 "run": In(run),
-                "ell": In(range(longest_run + 1)),
+                "fresh_room": In(range(longest_run + 1)),  # of a run of one: ℓ − 1
                 "threshold": In(range(q)),
                 "above": Out(run),
                 "below": Out(run),
@@ -154,17 +131,16 @@ class Outcomes(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         run = self.run
+        full = named(m, "full", run.room == 0)
 
-        full = named(m, "full", run.length == self.ell)
-
-        def symbol_and_length(rank: Value) -> Sequence[Value]:
+        def symbol_and_room(rank: Value) -> Sequence[Value]:
             skips_run = named(m, "skips_run", full & ~less(rank, run.symbol))
             repeats = named(m, "repeats", ~full & (rank == run.symbol))
-            length = named(m, "length", gated(repeats, run.length))
-            return named(m, "symbol", incremented(rank, skips_run)), incremented(length)
+            room = gated(repeats, decremented(run.room)) | gated(~repeats, self.fresh_room)
+            return named(m, "symbol", incremented(rank, skips_run)), room
 
-        symbol, length = symbol_and_length(self.threshold)
-        m.d.comb += self.above.eq(Cat(symbol, length, run.mirrored))
-        symbol, length = symbol_and_length(named(m, "lower", ~incremented(~self.threshold)))
-        m.d.comb += self.below.eq(Cat(mirror(self._q, symbol), length, ~run.mirrored))
+        symbol, room = symbol_and_room(self.threshold)
+        m.d.comb += self.above.eq(Cat(symbol, room, run.mirrored))
+        symbol, room = symbol_and_room(named(m, "lower", decremented(self.threshold)))
+        m.d.comb += self.below.eq(Cat(mirror(self._q, symbol), room, ~run.mirrored))
         return m

@@ -77,7 +77,7 @@ class Terms(wiring.Component):
                 "take": In(1),
                 "first": In(1),
                 "code": In(range(len(rows.codes))),
-                "row": In(range(max(len(rows), 2))),
+                "row": In(rows.address),
                 "symbol": In(rows.codes[0].symbol_bits),
                 "rise": In(1),
                 "word": Out(width),
@@ -104,11 +104,7 @@ class ContributionTerms(Terms):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-
-        def row(code: Code, position: int) -> list[int]:
-            return [term << self._rows.alignment(code) for term in self._terms(code, position)]
-
-        words = [word for words in self._rows.each(row) for word in words]
+        words = [term for terms in self._rows.each(self._terms) for term in terms]
         address = Cat(Mux(self.take, Cat(self.symbol, self.rise), 0), self.row)
         m.d.comb += self.word.eq(read_rom(m, "rom", words, len(self.word), address))
         return m
@@ -125,7 +121,7 @@ class CardinalityTerms(Terms):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         rows = self._rows
-        entries = rows.each(lambda code, i: code.cardinalities[i] << rows.alignment(code))
+        entries = rows.each(lambda code, i: code.cardinalities[i])
         m.d.comb += self.word.eq(read_rom(m, "rom", entries, max(entries).bit_length(), self.row))
 
         # sums[n] adds up the n + 1 latest symbols of the codeword.

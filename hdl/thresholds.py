@@ -2,17 +2,17 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from dloco.model import Code
 
 from .adder import carry_save
-from .logic import named, select
+from .logic import named, resized, select
 from .rom import read_rom, stored_bits
 from .scale import Scale
-from .step import column_bits, threshold_columns
+from .step import threshold_value
 
 
 class Thresholds(wiring.Component):
@@ -23,6 +23,7 @@ class Thresholds(wiring.Component):
     """
 
     rom_bits: int
+    adder_width = 0
 
     def __init__(self, scale: Scale, terms: int) -> None:
         self._scale = scale
@@ -32,36 +33,47 @@ class Thresholds(wiring.Component):
             {
                 "start": In(1),
                 "code": In(range(len(rows.codes))),
-                "row": In(range(max(len(rows), 2))),
+                "row": In(rows.address),
                 "repeats": In(1),
                 "threshold": In(range(self._q)),
-                "short": In(1),
-                "column": In(column_bits(self._q, rows.longest_run)),
+                "short_room": In(range(rows.longest_run + 1)),
                 "terms": Out(data.ArrayLayout(scale.width, terms)),
             }
         )
 
 
 class ContributionThresholds(Thresholds):
-    """Looks each threshold up."""
+    """Looks each threshold up.
+
+    A row has a column for each room, for each threshold from the second. The first threshold is
+    never short, so it makes do with a spare column of the second: no run has ℓ room left.
+    """
 
     def __init__(self, scale: Scale) -> None:
         super().__init__(scale, terms=1)
+        self._block_bits = max(self._q - 3, 0).bit_length()
+        rooms = range(1 << len(self.short_room))
+        self._columns = [
+            (1, 0) if (block, room) == (0, rooms[-1]) else (min(block + 2, self._q - 1), room)
+            for block in range(1 << self._block_bits)
+            for room in rooms
+        ]
         self.rom_bits = stored_bits(scale.rows.each(self._thresholds))
 
     def _thresholds(self, code: Code, position: int) -> list[int]:
-        return threshold_columns(code, position, self._scale.rows.longest_run)
+        return [threshold_value(code, position, *column) for column in self._columns]
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
 
         def row(code: Code, position: int) -> list[int]:
             units = self._scale.units(code, position)
-            words = [threshold << units for threshold in self._thresholds(code, position)]
-            return words + [0] * ((1 << len(self.column)) - len(words))
+            return [threshold << units for threshold in self._thresholds(code, position)]
 
         words = [word for words in self._scale.rows.each(row) for word in words]
-        address = Cat(self.column, self.row)
+        room = self.short_room | (self.threshold[1:] == 0).replicate(len(self.short_room))
+        block = select(self.threshold, [0, 0, *range(self._q - 2)])
+        address = Cat(room, resized(block, self._block_bits), self.row)
         m.d.comb += self.terms[0].eq(read_rom(m, "rom", words, self._scale.width, address))
         return m
 
@@ -76,6 +88,7 @@ class CardinalityThresholds(Thresholds):
 
     def __init__(self, scale: Scale) -> None:
         super().__init__(scale, terms=2)
+        self.adder_width = scale.width
         self.rom_bits = stored_bits(scale.rows.each(lambda code, i: [code.cardinalities[i]]))
 
     def elaborate(self, platform: Any) -> Module:
@@ -107,7 +120,7 @@ class CardinalityThresholds(Thresholds):
             weight.eq(Mux(self.start, top, next_weight)),
             shortfall.eq(Mux(self.repeats, shortfall + entering, entering) << scale.shift),
             threshold.eq(self.threshold),
-            short.eq(self.short),
+            short.eq(self.short_room.any()),
         ]
 
         terms = [
@@ -116,6 +129,6 @@ class CardinalityThresholds(Thresholds):
         ]
         terms += [named(m, "less_shortfall", ~Mux(short, shortfall, 0))]
         if len(terms) == 2:
-            terms += [Signal(width, name="zero")]
+            terms += [Const(0, width)]
         m.d.comb += self.terms.eq(Cat(carry_save(m, terms, width, carry=1)))
         return m
