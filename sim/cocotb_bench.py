@@ -66,7 +66,9 @@ def _verilator(folder: Path, verilog: str, top: str, waves: bool) -> list[str | 
     sources = {
         # Only the ports are opened to cocotb, so that Verilator may optimise the rest.
         "ports.vlt": "`verilator_config\n"
-        + "".join(f'public_flat_rw -module "{top}" -var "{p}"\n' for p in ("clk", "rst", "?_axis_*")),
+        + "".join(
+            f'public_flat_rw -module "{top}" -var "{p}"\n' for p in ("clk", "rst", "?_axis_*")
+        ),
         "core.v": verilog,
         "main.cpp": (share_dir / "lib" / "verilator" / "verilator.cpp").read_text(),
     }

@@ -27,7 +27,9 @@ async def stream_under_stalls(dut: Any) -> None:
     random = Random(seed)
     logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
     # One lane makes each element of a frame a whole beat.
-    source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, dut.rst, byte_lanes=1)
+    source = AxiStreamSource(
+        AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, dut.rst, byte_lanes=1
+    )
     sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk, dut.rst, byte_lanes=1)
     source.set_pause_generator(stalls(spec, random.getrandbits(32)))
     sink.set_pause_generator(stalls(spec, random.getrandbits(32)))
@@ -80,7 +82,7 @@ async def _watch(dut: Any, spec: CoreSpec, traffic: Traffic, clock_limit: int | 
 
 
 def _received(sink: AxiStreamSink) -> list[Beat]:
-    received = []
+    received: list[Beat] = []
     while not sink.empty():
         frame = sink.recv_nowait(compact=False)
         zeros = [0] * len(frame.tdata)

@@ -29,7 +29,9 @@ struct Request {
 };
 
 struct Reply {
-  uint32_t fault, clocks, beats;
+  uint32_t fault, beats;
+  uint32_t clocks;     // all that were run
+  uint32_t last_beat;  // the clock in which the last beat came out
 };
 
 // IN_BYTES and OUT_BYTES, the widths of tdata, are defined in front of this file.
@@ -114,8 +116,8 @@ Reply run(auto& top, const Request& request, const std::vector<InBeat>& in,
   const bool sink_waits = request.spell && random() % 4 == 0;
   bool offering = false, stalled = false;
   OutBeat held{};
-  uint32_t sent = 0, quiet = 0, clocks = 0;
-  const auto reply = [&](Fault fault) { return Reply{fault, clocks, uint32_t(out.size())}; };
+  uint32_t sent = 0, quiet = 0, clocks = 0, last_beat = 0;
+  const auto reply = [&](Fault fault) { return Reply{fault, uint32_t(out.size()), clocks, last_beat}; };
 
   while (out.size() <= request.beats_out && (!request.clock_limit || clocks < request.clock_limit)) {
     const Outputs now = sample(top);
@@ -137,7 +139,7 @@ Reply run(auto& top, const Request& request, const std::vector<InBeat>& in,
     held = now.beat;
     quiet += willing && (offering || sent == in.size());
     if (offering && now.ready) sent++, offering = false, quiet = 0;
-    if (now.valid && taking) out.push_back(now.beat), quiet = 0;
+    if (now.valid && taking) out.push_back(now.beat), quiet = 0, last_beat = clocks;
     if (quiet > request.patience)
       return reply(sent == in.size() && out.size() == request.beats_out ? NONE : HANG);
   }

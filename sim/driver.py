@@ -3,7 +3,6 @@
 import io
 import struct
 from collections.abc import Sequence
-from importlib.resources import files
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +12,14 @@ from dloco.hdl import CoreSpec
 from dloco.hdl.names import top_name
 
 from .beats import DATA, Beats, data_bytes
+from .hdl_files import source
 from .programs import run_program
 from .stimulus import longest_spell
 from .traffic import Fault, patience
 from .verilator import build_with_verilator
 
 REQUEST = struct.Struct("<6I")
-REPLY = struct.Struct("<3I")
+REPLY = struct.Struct("<4I")
 
 
 class Run(NamedTuple):
@@ -32,8 +32,9 @@ class Run(NamedTuple):
 
 class Outcome(NamedTuple):
     received: Beats
-    clocks: int
     fault: Fault | None
+    clocks: int
+    last_beat: int  # the clock in which it came out
 
 
 class Driver:
@@ -43,7 +44,7 @@ class Driver:
         self.spec = spec
         self._out_bytes = data_bytes(spec.output_layout)
         widths = f"IN_BYTES = {data_bytes(spec.input_layout)}, OUT_BYTES = {self._out_bytes}"
-        main = f"constexpr int {widths};\n" + (files(__package__) / "driver.cpp").read_text()
+        main = f"constexpr int {widths};\n" + source("driver.cpp")
         sources = {"core.v": verilog or hdl.verilog(spec), "driver.cpp": main}
         self._program = build_with_verilator(sources, top_name(spec))
 
@@ -60,7 +61,7 @@ class Driver:
         replies = io.BytesIO(run_program([self._program, str(seed)], stdin=requests))
         outcomes, columns = [], DATA + self._out_bytes
         for _ in runs:
-            fault, clocks, count = REPLY.unpack(replies.read(REPLY.size))
+            fault, count, clocks, last_beat = REPLY.unpack(replies.read(REPLY.size))
             received = np.frombuffer(replies.read(count * columns), np.uint8).reshape(-1, columns)
-            outcomes.append(Outcome(received, clocks, (None, *Fault)[fault]))
+            outcomes.append(Outcome(received, (None, *Fault)[fault], clocks, last_beat))
         return outcomes

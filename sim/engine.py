@@ -56,8 +56,12 @@ class RtlEngine:
 def _stream(driver: Driver, strands: Beats, length: int) -> Beats:
     """Send strands through a core. Each must give ``length`` beats."""
     count = len(strands) * length
-    [(received, _, fault)] = driver.run([Run(strands.reshape(-1, strands.shape[2]), count)])
+    [(received, fault, *_)] = driver.run([Run(strands.reshape(-1, strands.shape[2]), count)])
     ends = np.flatnonzero(received[:, LAST]) + 1
-    if fault or len(received) != count or not np.array_equal(ends, range(length, count + 1, length)):
+    if (
+        fault
+        or len(received) != count
+        or not np.array_equal(ends, range(length, count + 1, length))
+    ):
         raise ToolError(f"{driver.spec}: {fault or 'its strands have the wrong length'}")
     return received.reshape(len(strands), length, received.shape[1])

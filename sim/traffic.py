@@ -51,7 +51,7 @@ def given_traffic(
     ``ids`` holds each strand's ``tid``, for a core with several codes.
     """
     strands = list(strands)
-    traffic = []
+    traffic: list[Exchange] = []
     for strand, tid in zip(strands, [0] * len(strands) if ids is None else ids, strict=True):
         code = spec.codes[_code_number(spec, tid)]
         if spec.role is Role.ENCODER:

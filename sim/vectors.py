@@ -1,7 +1,6 @@
 """Test vectors and a self-checking bench in plain Verilog, for a flow with no Python."""
 
 import re
-from importlib.resources import files
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from dloco.hdl.names import top_name
 
 from . import beats
 from .beats import DATA, Beats
+from .hdl_files import source
 from .traffic import patience, random_traffic
 
 FRAMES_A_CODE = 200
@@ -42,7 +42,7 @@ def testbench(spec: CoreSpec, name: str | None = None) -> dict[str, str]:
         "PORTS": "".join(f"      {line}\n" for line in ports),
         "UNUSED": "".join(f"  {line}\n" for line in unused),
     }
-    template = (files(__package__) / "testbench.v").read_text()
+    template = source("testbench.v")
     return {
         f"{name}_tb.v": re.sub(r"@([A-Z_]+)@", lambda match: str(values[match[1]]), template),
         f"{name}_in.hex": _hex(sent),

@@ -53,8 +53,8 @@ def build_with_verilator(
         recipe = (folder / "Vtop_classes.mk").read_text()
         switches = [f"-D{name}={n}" for name, n in re.findall(r"^(VM_\w+) = (\d)$", recipe, re.M)]
         libraries = map(library, re.findall(r"\bverilated\w*(?= \\)", recipe))
-        arguments = [*includes, *switches, "all.cc", *libraries, *link, "-o", "program"]
-        run_program([*compiler, *arguments], folder)
+        flags = [*includes, *switches, "-o", "program"]
+        run_program([*compiler, *flags, "all.cc", *libraries, *link], folder)
         return folder / "program"
 
     return cached("verilator", (toolchain, dict(sources), top, [*options], [*link]), make)

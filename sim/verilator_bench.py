@@ -1,26 +1,14 @@
 """The fast bench: exported Verilog in Verilator, from a random power-up state."""
 
-import re
 from random import Random
 
 import numpy as np
 
-from .driver import Driver, Run
+from .driver import Driver, Outcome, Run
 from .traffic import BenchError, Traffic, compare
 
 # A reset falls within this many strands, which are then sent again.
 STRANDS_BEFORE_RESET = 8
-
-
-def without_initial_values(verilog: str) -> str:
-    """The same design, with no register or RAM given a value at power-up. ROMs keep theirs."""
-    modules = []
-    for module in re.split(r"(?m)^(?=module )", verilog):
-        module = re.sub(r"(?m)^( *reg [^=;]*) = [^;]*;", r"\1;", module)
-        for ram in set(re.findall(r"(?m)^ *(\S+ ?)\[.*\] <= ", module)):
-            module = re.sub(rf"initial begin\n( *{re.escape(ram)}\[.*\n)+ *end\n", "\n", module)
-        modules.append(module)
-    return "".join(modules)
 
 
 def check_in_verilator(
@@ -43,13 +31,29 @@ def check_in_verilator(
         done = start
     plan = [(part, limit) for part, limit in [*plan, (traffic[done:], 0)] if part]
 
+    outcomes = _checked(driver, plan, stalls=True, seed=seed, mutant=mutant)
+    return sum(outcome.clocks for outcome in outcomes)
+
+
+def check_speed(driver: Driver, traffic: Traffic, latency: int, *, mutant: int = 0) -> None:
+    """Raise :class:`BenchError` if, with no stalls, the symbol side idles or the end comes late."""
+    [outcome] = _checked(driver, [(traffic, 0)], stalls=False, seed=0, mutant=mutant)
+    allowed = latency + sum(max(map(len, exchange)) for exchange in traffic)
+    if outcome.last_beat > allowed:
+        raise BenchError(f"{driver.spec}: it took {outcome.last_beat} clocks, not {allowed}")
+
+
+def _checked(
+    driver: Driver, plan: list[tuple[Traffic, int]], *, stalls: bool, seed: int, mutant: int
+) -> list[Outcome]:
+    """Run each part of the plan from a reset, up to its clock limit."""
     runs = [
         Run(np.concatenate([sent for sent, _ in part]), sum(len(out) for _, out in part), limit)
         for part, limit in plan
     ]
-    outcomes = driver.run(runs, stalls=True, seed=seed, mutant=mutant)
-    for (part, _), (received, clocks, fault) in zip(plan, outcomes, strict=True):
-        compare(spec, part, received, whole=False)
-        if fault:
-            raise BenchError(f"{spec}: {clocks} clocks after reset, {fault}")
-    return sum(outcome.clocks for outcome in outcomes)
+    outcomes = driver.run(runs, stalls=stalls, seed=seed, mutant=mutant)
+    for (part, _), outcome in zip(plan, outcomes, strict=True):
+        compare(driver.spec, part, outcome.received, whole=False)
+        if outcome.fault:
+            raise BenchError(f"{driver.spec}: {outcome.clocks} clocks after reset, {outcome.fault}")
+    return outcomes

@@ -1,0 +1,38 @@
+"""Options that the commands which exercise the cores share."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Sequence
+
+from dloco.hdl import Arch, CoreSpec, Role
+from dloco.model import Code, InputError
+
+from .terminal import say
+
+
+def whole_number(lowest: int, highest: int) -> Callable[[str], int]:
+    """An argument type."""
+
+    def parse(text: str) -> int:
+        if not (text.isdecimal() and len(text) < 20 and lowest <= int(text) <= highest):
+            raise ArgumentTypeError(f"{text!r} is not a whole number from {lowest} to {highest:,}")
+        return int(text)
+
+    return parse
+
+
+def add_seed_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--seed", type=whole_number(0, 10**9), default=0, help="the random seed (default: 0)"
+    )
+
+
+def specs_from(args: Namespace, codes: Sequence[Code]) -> list[CoreSpec]:
+    """Both cores of ``--arch``, or without it, of each architecture that takes these options."""
+    arch = args.arch or Arch.SERIAL
+    specs = [CoreSpec(role, codes, arch, args.rom) for role in Role]
+    if args.arch is None:
+        try:
+            specs += [CoreSpec(role, codes, Arch.PIPELINED, args.rom) for role in Role]
+        except InputError as reason:
+            say(f"serial cores only: {reason}")
+    return specs

@@ -1,0 +1,27 @@
+"""Preparing Verilog text for a bench or a proof."""
+
+import re
+from collections.abc import Mapping
+from importlib.resources import files
+
+
+def source(name: str) -> str:
+    """One of the Verilog or C++ files that come with this package."""
+    return (files(__package__) / name).read_text(encoding="utf-8")
+
+
+def with_definitions(macros: Mapping[str, object], *names: str) -> str:
+    """These files, after a ```define`` for each macro that is not False."""
+    lines = [f"`define {name} {value}\n" for name, value in macros.items() if value is not False]
+    return "".join([*lines, *map(source, names)])
+
+
+def without_initial_values(verilog: str) -> str:
+    """The same design, with no register or RAM given a value at power-up. ROMs keep theirs."""
+    modules = []
+    for module in re.split(r"(?m)^(?=module )", verilog):
+        module = re.sub(r"(?m)^( *reg [^=;]*) = [^;]*;", r"\1;", module)
+        for ram in set(re.findall(r"(?m)^ *(\S+ ?)\[.*\] <= ", module)):
+            module = re.sub(rf"initial begin\n( *{re.escape(ram)}\[.*\n)+ *end\n", "\n", module)
+        modules.append(module)
+    return "".join(modules)
