@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from .logic import named
 
 # A carry chain this long is about as slow as the decoder's control logic.
-LONGEST_SEGMENT = 24
+LONGEST_SEGMENT = 16
 
 
 class Accumulator(wiring.Component):

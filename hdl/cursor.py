@@ -48,7 +48,7 @@ class Cursor(wiring.Component):
         m.d.comb += self.next_row.eq(Mux(self.start, top, self.row - 1))
 
         single = select(self.next_code, [code.m == 1 for code in codes])
-        last_but_one = self.row == select(self.code, [rows.of(code, 1) for code in codes])
+        last_but_one = self.row.matches(*sorted({rows.of(code, 1) for code in codes if code.m > 1}))
         with m.If(self.move):
             m.d.sync += [
                 self.row.eq(self.next_row),

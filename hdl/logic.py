@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Shape, Signal, Value
 
 
 def named(m: Module, name: str, value: Value) -> Signal:
@@ -18,25 +18,36 @@ def resized(value: Value | int, width: int) -> Value:
     return Cat(Value.cast(value), Const(0, width))[:width]
 
 
-def gated(enable: Value, value: Any) -> Value:
+def gated(enable: Value, value: Value | int) -> Value:
     """``value`` or zero. Yosys would turn a multiplexer into a slow reset of the next register."""
     value = Value.cast(value)
-    return (
-        value & enable.as_signed() if value.shape().signed else value & enable.replicate(len(value))
-    )
+    return value & enable.replicate(len(value))
 
 
 def select(index: Value, options: Sequence[Any]) -> Value:
-    """``options[index]``, unspecified past the end. Equal constants need no multiplexer."""
-    first = options[0]
-    constant = all(isinstance(option, int) for option in options)
-    if all(option == first if constant else option is first for option in options):
-        return Value.cast(first)
+    """``options[index]``, unspecified past the end. Options that are all alike cost nothing."""
+    if all(isinstance(option, int) for option in options):
+        return _table(index, options)
+    if all(option is options[0] for option in options):
+        return options[0]
     bit = (len(options) - 1).bit_length() - 1
-    low, high = options[: 1 << bit], options[1 << bit :]
-    if constant:
-        return gated(index[bit], select(index, high)) | gated(~index[bit], select(index, low))
-    return Mux(index[bit], select(index, high), select(index, low))
+    return Mux(index[bit], select(index, options[1 << bit :]), select(index, options[: 1 << bit]))
+
+
+def _table(index: Value, entries: Sequence[int]) -> Value:
+    """One truth table for each bit of the entries."""
+    index_bits = (len(entries) - 1).bit_length()
+    size, shape = 1 << index_bits, Shape.cast(range(min(entries), max(entries) + 1))
+    # Repeating entries past the end lets a bit ignore more of the index.
+    padded = [entries[n if n < len(entries) else n - size // 2] for n in range(size)]
+    bits = []
+    for bit in range(max(shape.width, 1)):
+        truth = sum((entry >> bit & 1) << n for n, entry in enumerate(padded))
+        constant = truth in (0, (1 << size) - 1)
+        bits.append(
+            Const(truth & 1) if constant else Const(truth, size).bit_select(index[:index_bits], 1)
+        )
+    return Cat(bits).as_signed() if shape.signed else Cat(bits)
 
 
 def less(a: Value, b: Value) -> Value:

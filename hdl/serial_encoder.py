@@ -29,11 +29,12 @@ class SerialEncoder(Core):
         lead = max(code.m for code in codes) if self._balanced else 1
         self._codewords = SerialCodewords(spec)
         self._symbols = Fifo(symbol_layout(spec), lead + 4)
-        # Short frames queue up while a long codeword is found behind them.
+        # One header is enough, unless short frames must queue up while a long codeword is found
+        # behind them, or one-symbol codewords leave no time to refill it.
         shortest = min(code.frame_length for code in codes)
         self._headers = (
             Slot(header_layout(spec))
-            if shortest >= max(lead, 3)
+            if shortest >= lead and all(code.m > 1 for code in codes)
             else Fifo(header_layout(spec), lead // shortest + 3)
         )
 

@@ -1,0 +1,30 @@
+import pytest
+
+from dloco.hdl import CoreSpec
+from dloco.model import Code, InputError
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (("coder", Code()), "unknown role"),
+        (("encoder", Code(), "parallel"), "unknown arch"),
+        (("encoder", Code(), "serial", "table"), "unknown rom"),
+        (("encoder", []), "1 to 16 codes, not 0"),
+        (("encoder", [Code(m) for m in range(1, 18)]), "1 to 16 codes, not 17"),
+        (("encoder", [Code(), Code(q=3)]), "same q"),
+        (("encoder", [Code(), Code(9)], "pipelined"), "holds one code"),
+        (("encoder", Code(q=3), "pipelined"), "needs q = 4"),
+        (("encoder", Code(), "pipelined", "cardinality"), "for serial cores"),
+    ],
+)
+def test_refusals_name_their_cause(arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        CoreSpec(*arguments)
+
+
+def test_long_codewords_default_to_the_small_rom():
+    assert CoreSpec("encoder", Code(64)).rom == "contribution"
+    assert CoreSpec("encoder", Code(65)).rom == "cardinality"
+    assert CoreSpec("encoder", Code(65), "pipelined").rom == "contribution"
+    assert CoreSpec("encoder", Code(65), rom="contribution").rom == "contribution"
