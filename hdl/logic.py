@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Shape, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 
 def named(m: Module, name: str, value: Value) -> Signal:
@@ -37,17 +37,17 @@ def select(index: Value, options: Sequence[Any]) -> Value:
 def _table(index: Value, entries: Sequence[int]) -> Value:
     """One truth table for each bit of the entries."""
     index_bits = (len(entries) - 1).bit_length()
-    size, shape = 1 << index_bits, Shape.cast(range(min(entries), max(entries) + 1))
+    size, signed = 1 << index_bits, min(entries) < 0
     # Repeating entries past the end lets a bit ignore more of the index.
     padded = [entries[n if n < len(entries) else n - size // 2] for n in range(size)]
     bits = []
-    for bit in range(max(shape.width, 1)):
+    for bit in range(max(1, *map(int.bit_length, entries)) + signed):
         truth = sum((entry >> bit & 1) << n for n, entry in enumerate(padded))
         constant = truth in (0, (1 << size) - 1)
         bits.append(
             Const(truth & 1) if constant else Const(truth, size).bit_select(index[:index_bits], 1)
         )
-    return Cat(bits).as_signed() if shape.signed else Cat(bits)
+    return Cat(bits).as_signed() if signed else Cat(bits)
 
 
 def less(a: Value, b: Value) -> Value:
