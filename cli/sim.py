@@ -21,7 +21,7 @@ from .terminal import say
 # Traffic is measured in symbols, so that a long code takes about as long as a short one.
 AMARANTH_SYMBOLS = 2_400
 COCOTB_SYMBOLS = 4_800
-FEWEST_FRAMES = 12
+FEWEST_FRAMES, MOST_FRAMES = 12, 200
 RESETS = 2
 
 
@@ -81,4 +81,5 @@ def _cocotb(spec: CoreSpec, seed: int, waves: Path | None, simulator: str) -> st
 
 
 def _traffic(spec: CoreSpec, symbols: int, seed: int) -> Traffic:
-    return random_traffic(spec, max(FEWEST_FRAMES, symbols // spec.codes[0].frame_length), seed)
+    frames = symbols // spec.codes[0].frame_length
+    return random_traffic(spec, min(max(frames, FEWEST_FRAMES), MOST_FRAMES), seed)

@@ -10,12 +10,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from xml.etree import ElementTree
 
-from dloco import hdl
 from dloco.hdl import CoreSpec
 from dloco.hdl.names import top_name
 from dloco.model import InputError, ToolError
 from dloco.model.files import build_dir
 
+from .hdl_files import exported
 from .programs import run_program
 from .traffic import BenchError, Traffic
 from .verilator import build_with_verilator
@@ -39,7 +39,7 @@ def check_in_cocotb(
     ``verilog`` stands in for the exported core. ``waves`` names a VCD file to write.
     """
     require_cocotb(simulator)
-    top, verilog = top_name(spec), TIMESCALE + (verilog or hdl.verilog(spec))
+    top, verilog = top_name(spec), TIMESCALE + (verilog or exported(spec))
     with TemporaryDirectory(prefix="cocotb-", dir=build_dir("sim")) as name:
         folder = Path(name)
         (folder / JOB).write_bytes(pickle.dumps((spec, traffic, seed)))
@@ -73,7 +73,8 @@ def _verilator(folder: Path, verilog: str, top: str, waves: bool) -> list[str | 
         "main.cpp": (share_dir / "lib" / "verilator" / "verilator.cpp").read_text(),
     }
     trace = ["--trace"] if waves else []
-    link = [f"-L{libs_dir}", "-Xlinker", f"-rpath={libs_dir}", "-lcocotbvpi_verilator"]
+    # Python sets the pace here, so the model is compiled quickly rather than well.
+    link = ["-O0", f"-L{libs_dir}", "-Xlinker", f"-rpath={libs_dir}", "-lcocotbvpi_verilator"]
     return [build_with_verilator(sources, top, ["--vpi", *trace], link), *trace]
 
 

@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dloco import hdl
 from dloco.hdl import CoreSpec
 from dloco.hdl.names import top_name
 
 from .beats import DATA, Beats, data_bytes
-from .hdl_files import source
+from .hdl_files import exported, source
 from .programs import run_program
 from .stimulus import longest_spell
 from .traffic import Fault, patience
@@ -45,7 +44,7 @@ class Driver:
         self._out_bytes = data_bytes(spec.output_layout)
         widths = f"IN_BYTES = {data_bytes(spec.input_layout)}, OUT_BYTES = {self._out_bytes}"
         main = f"constexpr int {widths};\n" + source("driver.cpp")
-        sources = {"core.v": verilog or hdl.verilog(spec), "driver.cpp": main}
+        sources = {"core.v": verilog or exported(spec), "driver.cpp": main}
         self._program = build_with_verilator(sources, top_name(spec))
 
     def run(

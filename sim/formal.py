@@ -19,7 +19,7 @@ from dloco.model.files import build_dir
 from dloco.synth import prepare_tools
 
 from .beats import data_bytes
-from .hdl_files import with_definitions, without_initial_values
+from .hdl_files import exported, with_definitions, without_initial_values
 from .programs import run_program
 
 INDUCTION_DEPTH = 3
@@ -120,7 +120,7 @@ def prove(proof: Proof, verilog: Mapping[Role, str] | None = None) -> int:
     require_formal()
     folder = Path(mkdtemp(prefix="proof-", dir=build_dir("formal")))
     harness = HARNESS[proof.claim]
-    cores = [(verilog or {}).get(role) or hdl.verilog(proof.spec(role)) for role in Role]
+    cores = [(verilog or {}).get(role) or exported(proof.spec(role)) for role in Role]
     (folder / "cores.v").write_text(without_initial_values("".join(cores)))
     parts = ["bounded.sv"] * proof.bounded + [f"{harness}.sv"]
     (folder / "properties.sv").write_text(with_definitions(_macros(proof), *parts))

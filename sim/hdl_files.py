@@ -2,7 +2,17 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from importlib.resources import files
+
+from dloco import hdl
+from dloco.hdl import CoreSpec
+
+
+@lru_cache(maxsize=16)
+def exported(spec: CoreSpec) -> str:
+    """A core's Verilog. Writing a pipelined one takes seconds, and several benches want it."""
+    return hdl.verilog(spec)
 
 
 def source(name: str) -> str:
@@ -20,7 +30,7 @@ def without_initial_values(verilog: str) -> str:
     """The same design, with no register or RAM given a value at power-up. ROMs keep theirs."""
     modules = []
     for module in re.split(r"(?m)^(?=module )", verilog):
-        module = re.sub(r"(?m)^( *reg [^=;]*) = [^;]*;", r"\1;", module)
+        module = re.sub(r"(?m)^ *initial [^=;\n]* = [^;]*;\n", "", module)
         for ram in set(re.findall(r"(?m)^ *(\S+ ?)\[.*\] <= ", module)):
             module = re.sub(rf"initial begin\n( *{re.escape(ram)}\[.*\n)+ *end\n", "\n", module)
         modules.append(module)

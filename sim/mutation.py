@@ -17,7 +17,7 @@ from dloco.synth import run_yosys
 
 from .driver import Driver
 from .equivalence import MUTANT_BITS, is_equivalent, write_circuits
-from .hdl_files import without_initial_values
+from .hdl_files import exported, without_initial_values
 from .parallel import in_parallel
 from .traffic import BenchError, random_traffic
 from .verilator_bench import check_in_verilator, check_speed
@@ -78,7 +78,7 @@ def mutate(
 
 def _insert_faults(spec: CoreSpec, folder: Path, count: int, seed: int) -> list[str]:
     """Write one netlist with every fault in it. Its ``mutant`` port turns one on; 0 is none."""
-    (folder / "core.v").write_text(without_initial_values(hdl.verilog(spec)))
+    (folder / "core.v").write_text(without_initial_values(exported(spec)))
     commands = [
         "read_verilog core.v",
         f"prep -flatten -top {top_name(spec)}",

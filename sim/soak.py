@@ -6,13 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from dloco import hdl
 from dloco.hdl import CoreSpec, Role
 from dloco.model import BatchEngine, Flag
 
 from .beats import FLAGS
 from .driver import Driver
-from .hdl_files import without_initial_values
+from .hdl_files import exported, without_initial_values
 from .parallel import in_parallel
 from .traffic import BenchError, count_frames, random_traffic
 from .verilator_bench import check_in_verilator
@@ -31,7 +30,7 @@ def soak(
     verilog: str | None = None,
 ) -> Counter[str]:
     """Run at least this many frames, or raise :class:`BenchError`. Returns a tally of what ran."""
-    driver = Driver(spec, without_initial_values(verilog or hdl.verilog(spec)))
+    driver = Driver(spec, without_initial_values(verilog or exported(spec)))
     most = SYMBOLS_A_ROUND // max(code.frame_length for code in spec.codes)
     rounds = [(seed + n, min(most, frames - n * most)) for n in range(-(-frames // most))]
     total = Counter[str]()

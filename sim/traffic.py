@@ -95,10 +95,11 @@ def random_traffic(
         if spec.arch is Arch.PIPELINED:
             kinds = [kind for kind in kinds if kind != stimulus.cut]
 
-        length = int(random.choice(STRAND_FRAMES))
+        # A short run keeps to short strands, so that every kind of stimulus has its turn.
+        share = max(2, frames // (turns * len(kinds)))
+        length = min(int(random.choice(STRAND_FRAMES)), share, code.max_frames)
         if lap % 31 == 0 and frames >= 8 * code.max_frames:
             length = code.max_frames
-        length = min(length, code.max_frames, max(2, frames // (turns * len(kinds))))
         batch = kinds[(lap + seed) % len(kinds)](max(1, frames // BATCHES // length), length)
 
         sent, expected = _ask_model(spec, engines[number], batch, tid)

@@ -1,0 +1,58 @@
+import pytest
+from broken_cores import FAULTS, broken_verilog
+
+from dloco.hdl import Arch, CoreSpec, Role
+from dloco.model import Code, InputError
+from dloco.sim import BenchError, check_in_cocotb, random_traffic
+from dloco.sim.beats import ID
+from dloco.sim.hdl_files import without_initial_values
+
+SIMULATORS = ["verilator", pytest.param("icarus", marks=pytest.mark.icarus)]
+SEVERAL = [Code.parse(text) for text in ("21:3:IV", "13:2:II-B", "6:3:III", "4:1:none")]
+SMALL = CoreSpec("encoder", Code(3, 3))
+
+
+@pytest.mark.parametrize("simulator", SIMULATORS)
+@pytest.mark.parametrize("role", Role)
+def test_random_code_sequences_under_stalls(role, simulator):
+    spec = CoreSpec(role, SEVERAL)
+    traffic = random_traffic(spec, 150)
+    assert len({int(sent[0, ID]) for sent, _ in traffic}) > len(SEVERAL)
+    check_in_cocotb(spec, traffic, simulator=simulator)
+
+
+@pytest.mark.icarus
+@pytest.mark.parametrize("arch", Arch)
+@pytest.mark.parametrize("role", Role)
+def test_default_cores_show_no_x(role, arch, tmp_path):
+    spec = CoreSpec(role, Code(), arch)
+    check_in_cocotb(spec, random_traffic(spec, 40), simulator="icarus", waves=tmp_path / "a b.vcd")
+    assert "m_axis_tvalid" in (tmp_path / "a b.vcd").read_text()
+
+
+@pytest.mark.icarus
+@pytest.mark.parametrize(
+    ("fault", "complaint"),
+    [
+        *FAULTS.items(),
+        ("adds a beat", "came out"),
+        ("needs its power-up value", "m_axis_tdata is [01]*X"),
+    ],
+)
+def test_a_fault_is_named_on_icarus(fault, complaint):
+    verilog = broken_verilog(SMALL, fault)
+    if "power-up" in fault:
+        verilog = without_initial_values(verilog)
+    with pytest.raises(BenchError, match=complaint):
+        check_in_cocotb(SMALL, random_traffic(SMALL, 40), simulator="icarus", verilog=verilog)
+
+
+def test_a_fault_is_named_on_verilator():
+    verilog = broken_verilog(SMALL, "flips a bit")
+    with pytest.raises(BenchError, match="but the model has"):
+        check_in_cocotb(SMALL, random_traffic(SMALL, 40), verilog=verilog)
+
+
+def test_an_unknown_simulator_is_refused():
+    with pytest.raises(InputError, match="verilator, icarus"):
+        check_in_cocotb(SMALL, random_traffic(SMALL, 1), simulator="ghdl")
