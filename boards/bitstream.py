@@ -12,7 +12,6 @@ from dloco.synth import (
     DoesNotFitError,
     Layout,
     Measurement,
-    Part,
     Primitives,
     Source,
     measure,
@@ -37,13 +36,11 @@ Notify = Callable[[str], object]
 
 @dataclass(frozen=True)
 class Bitstream:
-    """A finished build. ``encoder`` and ``decoder`` are the cores synthesized on their own."""
+    """The figures of a finished build. ``encoder`` and ``decoder`` are of each core alone."""
 
-    path: Path
     board: Board
     design: Design
-    clock_mhz: float
-    fmax: float
+    fmax: float  # MHz
     primitives: Primitives
     layout: Layout
     encoder: Measurement
@@ -55,46 +52,16 @@ def build_bitstream(board: Board, design: Design, notify: Notify = lambda _: Non
 
     A design that does not fit or misses timing raises ``ToolError``, saying what to change.
     """
-    part, family, target = board.part, board.family, board.bitstream
-    folder = target.parent
-    packer, *packer_options = family.packer
-    pin_file = f"{TOP}.{family.pin_format}"
-
-    with _only_builder(folder, notify):
-        target.unlink(missing_ok=True)
-        prepare_tools(["yosys", part.nextpnr, packer], notify)
-
+    with _only_builder(board.folder, notify):
+        board.bitstream.unlink(missing_ok=True)
+        prepare_tools(["yosys", board.part.nextpnr, board.family.packer[0]], notify)
         notify(f"synthesizing {design}")
-        platform = board.platform()
-        clock_mhz = platform.default_clk_frequency / 1e6
-        files = platform.prepare(Pins(board, design), TOP).files
-        for name in f"{TOP}.il", pin_file:
-            (folder / name).write_text(files[name], encoding="utf-8")
-        synthesis = synthesize(folder, [f"{TOP}.il"], TOP, part)
-
-        options = [f"--{family.pin_format}", pin_file, family.layout_option, LAYOUT]
-        try:
-            layout = _place(folder, part, options, clock_mhz, notify)
-        except DoesNotFitError as error:
-            raise DoesNotFitError(f"the design {error}. Try {_lighter(board, design)}.") from error
-        fmax = layout.fmax or 0
-        if fmax < clock_mhz:
-            raise ToolError(
-                f"the design misses timing: it reaches {fmax:.2f} MHz, and the board's clock is "
-                f"{clock_mhz:g} MHz. Try {_lighter(board, design)}. "
-                f"The slowest path is in {layout.log}"
-            )
-
+        primitives = _synthesize(board, design)
+        layout, fmax = _place(board, design, notify)
         notify("measuring each core on its own")
         encoder, decoder = _alone(design.encoder, board), _alone(design.decoder, board)
-        try:
-            run_tool(packer, [*packer_options, LAYOUT, PACKED], folder)
-            (folder / PACKED).replace(target)
-        finally:
-            (folder / PACKED).unlink(missing_ok=True)
-    return Bitstream(
-        target, board, design, clock_mhz, fmax, synthesis.primitives, layout, encoder, decoder
-    )
+        _pack(board)
+    return Bitstream(board, design, fmax, primitives, layout, encoder, decoder)
 
 
 @contextmanager
@@ -108,16 +75,51 @@ def _only_builder(folder: Path, notify: Notify) -> Iterator[None]:
         yield
 
 
-def _place(
-    folder: Path, part: Part, options: list[str], clock_mhz: float, notify: Notify
-) -> Layout:
-    """Placement is partly luck, so a near miss gets more tries."""
+def _synthesize(board: Board, design: Design) -> Primitives:
+    files = board.platform().prepare(Pins(board, design), TOP).files
+    for name in f"{TOP}.il", f"{TOP}.{board.family.pin_format}":
+        (board.folder / name).write_text(files[name], encoding="utf-8")
+    try:
+        return synthesize(board.folder, [f"{TOP}.il"], TOP, board.part).primitives
+    except ToolError as error:
+        # Yosys walks carry chains recursively, and its WebAssembly build has a small stack.
+        if "call stack exhausted" not in str(error):
+            raise
+        raise DoesNotFitError(
+            f"the design's adders are too long for Yosys to map to the {board.part.title}. "
+            f"Try {_lighter(board, design)}."
+        ) from error
+
+
+def _place(board: Board, design: Design, notify: Notify) -> tuple[Layout, float]:
+    """A layout that meets timing, and its Fmax. Luck plays a part, so a near miss is retried."""
+    family, clock = board.family, board.clock_mhz
+    options = [f"--{family.pin_format}={TOP}.{family.pin_format}", f"--freq={clock}"]
+    options.append(f"{family.layout_option}={LAYOUT}")
     for seed in range(1, SEEDS + 1):
-        notify(f"placing and routing for the {part.title}, with seed {seed}")
-        layout = run_nextpnr(folder, part, [*options, f"--freq={clock_mhz}", f"--seed={seed}"])
-        if not NEAR_MISS <= (layout.fmax or 0) / clock_mhz < 1:
+        notify(f"placing and routing for the {board.part.title}, with seed {seed}")
+        try:
+            layout = run_nextpnr(board.folder, board.part, [*options, f"--seed={seed}"])
+        except DoesNotFitError as error:
+            raise DoesNotFitError(f"the design {error}. Try {_lighter(board, design)}.") from error
+        fmax = layout.fmax or 0
+        if fmax >= clock:
+            return layout, fmax
+        if fmax < NEAR_MISS * clock:
             break
-    return layout
+    raise ToolError(
+        f"the design misses timing: it reaches {fmax:.2f} MHz, and the board's clock is "
+        f"{clock:g} MHz. Try {_lighter(board, design)}. The slowest path is in {layout.log}"
+    )
+
+
+def _pack(board: Board) -> None:
+    packer, *options = board.family.packer
+    try:
+        run_tool(packer, [*options, LAYOUT, PACKED], board.folder)
+        (board.folder / PACKED).replace(board.bitstream)
+    finally:
+        (board.folder / PACKED).unlink(missing_ok=True)
 
 
 def _alone(spec: CoreSpec, board: Board) -> Measurement:

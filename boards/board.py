@@ -47,9 +47,17 @@ class Board:
         return FAMILIES[self.part.family]
 
     @property
+    def clock_mhz(self) -> float:
+        return float(self.platform().default_clk_frequency) / 1e6
+
+    @property
+    def folder(self) -> Path:
+        return build_dir("boards", self.name)
+
+    @property
     def bitstream(self) -> Path:
         """Where the latest build is, if it succeeded."""
-        return build_dir("boards", self.name) / f"dloco.{self.family.suffix}"
+        return self.folder / f"dloco.{self.family.suffix}"
 
 
 def board_names() -> list[str]:

@@ -1,22 +1,18 @@
 """What `dloco synth` prints about a bitstream."""
 
 import textwrap
+from collections.abc import Sequence
 from dataclasses import astuple
 
 from dloco.boards import Bitstream
 from dloco.boards.design import link_rate
 from dloco.boards.protocol import BAUD
 from dloco.hdl import Role
+from dloco.model import Code
 
 from .terminal import table
 
 STRAND_FRAMES = 10  # for the link's rate, which the bytes around each strand lower
-
-WIDER = {
-    Role.ENCODER: "wider by a sign bit, and by any bits that keep its residual aligned",
-    Role.DECODER: "wider by a bit that shows an index out of range",
-}
-NARROWER = "narrower because its sum is cut into pieces, to keep carry chains short"
 
 
 def report(bitstream: Bitstream) -> str:
@@ -25,12 +21,13 @@ def report(bitstream: Bitstream) -> str:
 
 
 def _heading(bitstream: Bitstream) -> str:
+    board = bitstream.board
     return table(
         [
-            ("bitstream", bitstream.path),
-            ("board", f"{bitstream.board.name} ({bitstream.board.part.title})"),
+            ("bitstream", board.bitstream),
+            ("board", f"{board.name} ({board.part.title})"),
             ("holds", bitstream.design),
-            ("Fmax", f"{bitstream.fmax:.1f} MHz: meets the board's {bitstream.clock_mhz:g} MHz"),
+            ("Fmax", f"{bitstream.fmax:.1f} MHz: meets the board's {board.clock_mhz:g} MHz"),
         ]
     )
 
@@ -52,22 +49,35 @@ def _area(bitstream: Bitstream) -> str:
 
 def _adders(bitstream: Bitstream) -> str:
     code = max(bitstream.design.codes, key=lambda code: code.adder_width)
-    widths = bitstream.encoder.adders.widest, bitstream.decoder.adders.widest
+    adders = bitstream.encoder.adders, bitstream.decoder.adders
+    widths = [core.widest for core in adders]
     rows = [
         ("", "encoder", "decoder", f"the paper's Table III, for {code}"),
         ("adder width, bits", *widths, code.adder_width),
+        ("adders over half as wide", *(core.wide for core in adders), ""),
     ]
     notes = ["The widths are those of the netlists; the paper counts the bits of an index."]
     for role, width in zip(Role, widths, strict=True):
-        if width != code.adder_width:
-            notes.append(
-                f"The {role}'s is {WIDER[role] if width > code.adder_width else NARROWER}."
-            )
+        notes.append(f"The {role}'s is {_difference(role, width, bitstream.design.codes)}.")
     return "\n".join([table(rows), textwrap.fill(" ".join(notes), 88)])
 
 
+def _difference(role: Role, width: int, codes: Sequence[Code]) -> str:
+    paper = max(code.adder_width for code in codes)
+    if width == paper:
+        return "the same"
+    if width < paper:
+        how = "a carry-select adder" if role is Role.ENCODER else "segments with registered carries"
+        return f"narrower because the full width is built as {how}, to keep carry chains short"
+    if width > max(code.m * code.symbol_bits for code in codes) + 2:
+        return "a counter, which for so short a code is wider than the datapath"
+    if role is Role.ENCODER:
+        return "wider by a sign bit, and by any bits that keep its residual aligned"
+    return "wider so that it can show an index out of range"
+
+
 def _speed(bitstream: Bitstream) -> str:
-    design, clock = bitstream.design, bitstream.clock_mhz
+    design, clock = bitstream.design, bitstream.board.clock_mhz
     rows: list[tuple[object, ...]] = [
         ("Mbit/s of messages", f"a core at {clock:g} MHz", "a core at Fmax", "through the link")
     ]

@@ -15,6 +15,7 @@ from simulated_board import SimulatedBoard, assert_matches_model, compile_board,
 from support import dloco
 
 from dloco.boards import Board, BoardEngine, Design, board_names, build_bitstream, find_board
+from dloco.hdl import build_core
 from dloco.model import Code, ToolError
 from dloco.synth import UP5K, DoesNotFitError, run_yosys
 
@@ -23,7 +24,8 @@ ICE40_PREAMBLE = bytes.fromhex("7eaa997e")
 # The iCEBreaker's LEDs light when their pins are low.
 PINS = """
 module board(input clk, input rx, output tx, output active, output flagged);
-  wire red, green, clk_pin = clk, rx_pin = rx;
+  wire red, green;
+  wire clk_pin = clk, rx_pin = rx;
   dloco fpga(.clk12_0__io(clk_pin), .uart_0__rx__io(rx_pin), .uart_0__tx__io(tx),
              .led_0__io(red), .led_1__io(green));
   assign {flagged, active} = ~{red, green};
@@ -61,9 +63,8 @@ def check_report(report, folder):
 
     routed = re.findall(r"Max frequency .*: ([\d.]+) MHz", (folder / "nextpnr.log").read_text())
     assert row("Fmax") == [pytest.approx(float(routed[-1]), abs=0.06), 12]
-    *netlist, paper = row("adder width, bits")
-    assert paper == 40
-    assert all(10 <= width <= 44 for width in netlist)
+    cores = [build_core(spec) for spec in (Design().encoder, Design().decoder)]
+    assert row("adder width, bits") == [*(core.adder_width for core in cores), 40]
     assert row("21:3:IV")[0] == 42 / 24 * 12
     assert "21:3:IV 21:2:II-B 21:1:II-B" in report
 
@@ -91,16 +92,16 @@ def check_netlist(folder):
 
 def test_an_ecp5_bitstream(own_build):
     built = build_bitstream(find_board("ulx3s"), Design((Code(5, 2),)))
-    assert built.path.name == "dloco.bit"
-    assert b"LFE5U-85F" in built.path.read_bytes()[:256]
-    assert built.fmax >= built.clock_mhz == 25
+    assert built.board.bitstream.name == "dloco.bit"
+    assert b"LFE5U-85F" in built.board.bitstream.read_bytes()[:256]
+    assert built.fmax >= built.board.clock_mhz == 25
 
 
 def assert_fails_and_leaves_no_bitstream(board, design, error, complaint):
     board.bitstream.write_bytes(b"from an earlier build")
     with pytest.raises(error, match=complaint):
         build_bitstream(board, design)
-    assert not list(board.bitstream.parent.glob("*.bin"))
+    assert not list(board.folder.glob("*.bin"))
 
 
 def test_a_design_that_does_not_fit_says_what_to_change(own_build):
@@ -128,6 +129,21 @@ def test_a_design_that_misses_timing_says_what_to_change(own_build):
         Design((Code(2, 1, "none"),)),
         ToolError,
         r"misses timing: it reaches [\d.]+ MHz, and the board's clock is 200 MHz. Try an m below 2",
+    )
+
+
+def test_adders_too_long_for_yosys_say_what_to_change(own_build, monkeypatch):
+    """It takes m = 256 and half a minute to get this from Yosys itself."""
+
+    def overflow(*arguments):
+        raise ToolError("yosys failed: wasm trap: call stack exhausted")
+
+    monkeypatch.setattr("dloco.boards.bitstream.synthesize", overflow)
+    assert_fails_and_leaves_no_bitstream(
+        find_board("icebreaker"),
+        Design(rom="cardinality"),
+        DoesNotFitError,
+        "too long .* Try an m below 21, or --rom contribution, or fewer codes, or a larger FPGA",
     )
 
 

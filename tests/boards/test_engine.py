@@ -72,9 +72,9 @@ def test_an_empty_batch_and_a_bad_one(board):
 
 
 @pytest.mark.parametrize("speed", [0.98, 1.02])
-@pytest.mark.parametrize(("strands", "frames"), [(300, 1), (1, 1024)])
+@pytest.mark.parametrize(("strands", "frames"), [(60, 20), (1, 1024)])
 def test_flow_control_holds_with_a_baud_mismatch(speed, strands, frames):
-    """At ell = 1 a long reply is 1.4 times its request, which alone would overrun the buffer."""
+    """At ell = 1 a reply is up to 1.4 times its request, which alone would overrun the buffer."""
     code = Code(21, 1, "II-B")
     with SimulatedBoard(compile_design(Design()), speed=speed) as board:
         engine = BoardEngine(code, board, timeout=PATIENT)
