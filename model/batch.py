@@ -100,7 +100,8 @@ class BatchEngine:
         own = 2 * (codewords >= G).sum(axis=0, dtype=np.int16) - self.code.m
         guards = np.bitwise_count(bridge_bits & self._steered_bits).astype(np.int16)
         steered = own + 2 * guards - np.bitwise_count(self._steered_bits)
-        summary, other_summary = map(self._bridge.summary, (codewords, codewords ^ np.uint8(C)))
+        summary = self._bridge.summary(codewords)
+        summary_change = summary ^ self._bridge.summary(codewords ^ np.uint8(C))
 
         chosen = np.zeros(own.shape, np.bool_)
         running = np.zeros(len(own), np.int32)  # stops short of the pending frame
@@ -109,7 +110,7 @@ class BatchEngine:
             sign = 1 - 2 * flipped.view(np.int8)
             chosen[:, frame] = (running + sign * steered[:, pending]) * steered[:, frame] > 0
             setting = self._bridge.setting(
-                np.where(flipped, other_summary[:, pending], summary[:, pending]),
+                summary[:, pending] ^ flipped * summary_change[:, pending],
                 codewords[0, :, frame] ^ chosen[:, frame] * np.uint8(C),
             )
             written_bits = bridge_bits[:, pending] ^ flipped * self._steered_bits

@@ -6,7 +6,6 @@ top bits, and one comparison settles it.
 """
 
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,17 +30,20 @@ class Moves:
     def __init__(self, code: Code, length: int) -> None:
         radix = 1 << code.symbol_bits
         self.length = length
-        self.symbols = np.array(list(product(range(radix), repeat=length)), np.uint8).T.copy()
+        self.shifts = code.symbol_bits * np.arange(length, dtype=np.uint8)[::-1, None]
+        symbols = np.arange(radix**length) >> self.shifts & radix - 1
         run_length, last = np.divmod(np.arange((code.ell + 2) * radix)[:, None], radix)
-        for symbol in self.symbols:
+        for symbol in symbols:
             goes_on = (symbol == last) | (run_length > code.ell)
             run_length = np.where(goes_on, np.minimum(run_length + 1, code.ell + 1), 1)
             last = symbol
         self.run_length = run_length
         self.run_after = run_length * radix + last
-        self.allowed = (run_length <= code.ell) & (self.symbols.max(axis=0) < code.q)
-        numbers = np.arange(run_length.size) * self.allowed.ravel()
-        self.allowed_before = np.roll(np.maximum.accumulate(numbers), 1)
+        self.allowed = (run_length <= code.ell) & (symbols.max(axis=0) < code.q)
+        # How far back the previous allowed move is.
+        numbers = np.arange(run_length.size)
+        previous = np.roll(np.maximum.accumulate(numbers * self.allowed.ravel()), 1)
+        self.gap = (numbers - previous).astype(np.int16)
 
 
 class Step:
@@ -93,12 +95,11 @@ class BatchRule:
             top_bits = wide.shift_right(residual, step.shift)
             move = step.guess.take(run * step.guesses_a_run + top_bits).astype(np.intp)
             too_far = wide.carry(residual - step.contribution.take(move, axis=1))[-1] < 0
-            move += too_far * (moves.allowed_before.take(move) - move)
+            move -= too_far * moves.gap.take(move)
             residual -= step.contribution.take(move, axis=1)
             wide.carry(residual)
             run = moves.run_after.take(move)
-            for place, column in enumerate(out[step.columns][::-1]):
-                column[:] = move.astype(np.uint8) >> place * self.code.symbol_bits
+            np.right_shift(move.astype(np.uint8), moves.shifts, out=out[step.columns])
         out &= (1 << self.code.symbol_bits) - 1
 
     def indices(self, words: Columns) -> tuple[Wide, NDArray[np.bool_]]:

@@ -26,7 +26,7 @@ DAMAGE_COST = {0: 7, -1: 12, 1: 13, -2: 20, 2: 20, -3: 20}
 MARGIN = 3  # bases before and after a frame that may be cut out with it
 
 
-class Path(NamedTuple):
+class Cuts(NamedTuple):
     """The frames of some reads, read after read and in order within each."""
 
     columns: Numbers
@@ -62,6 +62,7 @@ class Alignment:
         inside = (self._first <= positions) & (positions < self._ends[:, None])
         rows, forward = np.zeros(inside.shape, np.uint8), symbols_of("".join(reads))
         rows[: len(reads)][inside[: len(reads)]] = forward
+        # Reversing the joined reads reverses their order too.
         rows[len(reads) :][::-1][inside[len(reads) :][::-1]] = reverse_complement(forward)
         self._rows, symbols, inside = rows, rows.T.copy(), inside.T
 
@@ -88,7 +89,7 @@ class Alignment:
         start, column = np.nonzero(fits)
         return column, start
 
-    def trace(self, reads: Numbers) -> Path:
+    def trace(self, reads: Numbers) -> Cuts:
         """The likeliest way to cut each of these reads into frames, in its likelier direction."""
         columns = np.concatenate([reads, reads + self._reads])
         costs, lengths = self._cheapest_paths(self._fits[:, columns])
@@ -104,9 +105,8 @@ class Alignment:
             boundaries.append(boundaries[-1] - step)
         bounds = np.stack(boundaries[::-1], axis=1)
         steps = np.diff(bounds, axis=1)
-        return Path(
-            columns[lanes][np.nonzero(steps)[0]], bounds[:, :-1][steps > 0], steps[steps > 0]
-        )
+        taken = steps > 0  # shorter paths stand still at their start
+        return Cuts(columns[lanes].repeat(taken.sum(axis=1)), bounds[:, :-1][taken], steps[taken])
 
     def _cheapest_paths(self, fits: Mask) -> tuple[NDArray[np.int32], NDArray[np.int16]]:
         """For a frame boundary at each position, the least cost and the last frame's length."""

@@ -1,5 +1,6 @@
 """One pass over the reads: intact strands are decoded, and the frames of the others are kept."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -61,9 +62,9 @@ class Collector:
 
     def _confirmed(self, records: Bytes, tags: Numbers) -> Mask:
         """Pools are not known yet, but damage hardly ever gives two strands the same tag."""
-        distinct = np.unique(self.layout.addresses(records) << 40 | tags) & (1 << 40) - 1
-        seen, strands = np.unique(distinct, return_counts=True)
-        return np.isin(tags, [HEADER_TAG, *seen[strands > 1]])
+        distinct = set(zip(tags.tolist(), self.layout.addresses(records).tolist(), strict=True))
+        strands = Counter(tag for tag, _ in distinct)
+        return np.isin(tags, [HEADER_TAG, *(tag for tag in strands if strands[tag] > 1)])
 
     def _take_frames(self, alignment: Alignment, reads: Numbers) -> None:
         columns, starts, lengths = alignment.trace(reads)

@@ -15,6 +15,7 @@ from .bases import Bytes
 from .header import HEADER_BYTES
 
 DEFAULT_LENGTH = 240
+BATCH_BASES = 1 << 18  # handed to an engine at once: a few seconds' work for the slowest
 ADDRESS_BYTES = 3
 CHECK_BYTES = 4
 MIN_BITS = 8 * (ADDRESS_BYTES + HEADER_BYTES + CHECK_BYTES)
@@ -49,6 +50,7 @@ class Layout:
         self.bits = self.frames * code.message_bits
         self.record_bytes = ceil(self.bits / 8)
         self.payload_bytes = self.bits // 8 - ADDRESS_BYTES - CHECK_BYTES
+        self.strands_a_batch = max(16, BATCH_BASES // self.length)
         self._checked = ADDRESS_BYTES + self.payload_bytes
 
     def records(self, tag: int, payloads: Bytes) -> Bytes:
@@ -68,9 +70,8 @@ class Layout:
         The bits left over after the check are written as zeros, so they lengthen the tag.
         """
         tail = records[:, self._checked :]
-        return self._crcs(records) ^ _number(tail[:, :CHECK_BYTES]) | (
-            _number(tail[:, CHECK_BYTES:]) << 8 * CHECK_BYTES
-        )
+        check, left_over = _number(tail[:, :CHECK_BYTES]), _number(tail[:, CHECK_BYTES:])
+        return (left_over << 8 * CHECK_BYTES) | (self._crcs(records) ^ check)
 
     def addresses(self, records: Bytes) -> Numbers:
         mask = records[:, self._checked - ADDRESS_BYTES : self._checked]
@@ -90,13 +91,8 @@ class Layout:
         return np.packbits(bits.reshape(len(bits), self.bits), axis=1)
 
     def chunks(self, strands: int) -> Iterator[slice]:
-        """Ranges of about a quarter of a million bases."""
         size = self.strands_a_batch
         return (slice(start, start + size) for start in range(0, strands, size))
-
-    @property
-    def strands_a_batch(self) -> int:
-        return max(16, (1 << 18) // self.length)
 
     def _whitening(self, tag: int, strands: int) -> Bytes:
         stream = hashlib.shake_128(tag.to_bytes(CHECK_BYTES)).digest(strands * self.payload_bytes)

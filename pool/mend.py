@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -39,10 +40,9 @@ class Mender:
         ]
         guesses = self._guesses([frame for each, slot in holes for frame in each.flagged[slot]])
         for cluster, slot in holes:
-            if votes := [
-                guess for frame in cluster.flagged[slot] for guess in sorted(guesses[frame])
-            ]:
-                cluster.votes[slot] = Counter(votes)
+            votes = Counter(chain(*(sorted(guesses[frame]) for frame in cluster.flagged[slot])))
+            if votes:
+                cluster.votes[slot] = votes
 
     def _guesses(self, flagged: Sequence[int]) -> dict[int, set[bytes]]:
         """The possible packed messages of each of these frames."""
@@ -57,9 +57,8 @@ class Mender:
             likely &= (self._starts[:, None] == 0) | ~self._start_known[frames]
             likely &= (self._ends[:, None] == self._frames.lengths[rows]) | ~self._end_known[frames]
             messages, good = decode_frames(self._engine, edited[:, likely].T)
-            for frame, message in zip(
-                frames[likely.nonzero()[1][good]], messages[good], strict=True
-            ):
+            owners = frames[likely.nonzero()[1]]
+            for frame, message in zip(owners[good], messages[good], strict=True):
                 guesses[frame].add(message.tobytes())
         return guesses
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import count, repeat
 from typing import BinaryIO
 
 from dloco.model import InputError
@@ -12,12 +13,12 @@ from .progress import Advance
 QUALITY = "7"  # Phred 22, about the paper's error rate; no real quality is known
 BATCH = 512
 
-# The heading, and a record made from a name, a sequence and its qualities.
+# The heading, and a record made from its number, its sequence and its qualities.
 FORMATS = {
-    "fasta": ("", ">{0}\n{1}\n"),
-    "fastq": ("", "@{0}\n{1}\n+\n{2}\n"),
-    "csv": ("name,sequence\n", "{0},{1}\n"),
-    "tsv": ("name\tsequence\n", "{0}\t{1}\n"),
+    "fasta": ("", ">NAME_{}\n{}\n"),
+    "fastq": ("", "@NAME_{}\n{}\n+\n{}\n"),
+    "csv": ("name,sequence\n", "NAME_{},{}\n"),
+    "tsv": ("name\tsequence\n", "NAME_{}\t{}\n"),
     "txt": ("", "{1}\n"),
 }
 
@@ -36,15 +37,12 @@ def write_sequences(
     if not re.fullmatch(r"\w+", name, re.ASCII):
         raise InputError(f"{name!r} cannot name sequences: use letters, digits and underscores")
     heading, record = FORMATS[format]
-    quality = QUALITY if format == "fastq" else ""
+    record = record.replace("NAME", name)
     file.write(heading.encode())
     written = 0
     for batch in batches(sequences, BATCH):
-        records = [
-            record.format(f"{name}_{number}", sequence, quality * len(sequence))
-            for number, sequence in enumerate(batch, start=written + 1)
-        ]
-        file.write("".join(records).encode())
+        qualities = (QUALITY * len(bases) for bases in batch) if format == "fastq" else repeat("")
+        file.write("".join(map(record.format, count(written + 1), batch, qualities)).encode())
         written += len(batch)
         if advance:
             advance(len(batch))
