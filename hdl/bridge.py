@@ -1,16 +1,19 @@
 """The bridging unit: building a bridge, and checking one."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 from amaranth import Cat, Const, Module, Mux, Value, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from dloco.model import Scheme
+from dloco.model import Code, Scheme
 
 from .balancer import complemented_if
 from .checksum import SUMS, plus
 from .logic import named, select
+
+Built = TypeVar("Built")
 
 
 def is_gc(symbol: Value) -> Value:
@@ -134,6 +137,12 @@ class BridgeCheck(wiring.Component):
                 return Cat(is_gc(received[2]), is_gc(received[0]))
             case _:
                 return Const(0, 0)
+
+
+def per_scheme(codes: Sequence[Code], build: Callable[[Scheme], Built]) -> list[Built]:
+    """``build(scheme)`` for each code, built once for all the codes with that scheme."""
+    built = {scheme: build(scheme) for scheme in dict.fromkeys(code.scheme for code in codes)}
+    return [built[code.scheme] for code in codes]
 
 
 def disparity_of(gc: Value) -> Value:

@@ -24,6 +24,11 @@ class Rows:
         self._rows = [(code, position) for code in longest.values() for position in range(code.m)]
         self.address = range(max(len(self._rows), 2))
 
+    @property
+    def cardinality_bits(self) -> int:
+        """The size of the paper's table for these rows."""
+        return stored_bits(self.each(lambda code, position: [code.cardinalities[position]]))
+
     def of(self, code: Code, position: int) -> int:
         return [owner.ell for owner, _ in self._rows].index(code.ell) + position
 

@@ -2,12 +2,14 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from dloco.model import Scheme
+
 from .balancer import LEAN, Balancer, complemented_if
-from .bridge import Bridge, disparity_of, steered_bits, written_bits
+from .bridge import Bridge, disparity_of, per_scheme, steered_bits, written_bits
 from .checksum import Checksum
 from .intake import frame_layout
 from .logic import named, select
@@ -52,21 +54,18 @@ class SerialFramer(wiring.Component):
         complemented = Signal(reset_less=True)
         last_symbol = Signal(2, reset_less=True)
         codeword_symbol = named(m, "codeword_symbol", complemented_if(complemented, waiting.symbol))
-        ends_codeword = in_codeword & waiting.final
-        places = Cat(ends_codeword, in_bridge)
+        places = Cat(in_codeword & waiting.final, in_bridge)
         closing = named(m, "closing", select(frame.code, [places[c.bridge_length] for c in codes]))
         idle = named(m, "idle", ~in_codeword & ~in_bridge.any())
         continues = named(m, "continues", in_bridge.any() & ~frame.last)
 
-        # The bridge's symbols, and what each adds to the running disparity.
-        bridge_symbol, bridge_step = {}, {}
-        for scheme in dict.fromkeys(code.scheme for code in codes):
+        def bridge_in(scheme: Scheme) -> tuple[Value, Value]:
+            """The bridge's symbol for this clock, and what it adds to the running disparity."""
             m.submodules[f"bridge_{scheme.name}"] = bridge = Bridge(scheme)
-            bits = named(m, "bits", written_bits(scheme, frame.bits, complemented))
             m.d.comb += [
                 bridge.last.eq(last_symbol),
                 bridge.sums.eq(checksum.sums),
-                bridge.bits.eq(bits),
+                bridge.bits.eq(written_bits(scheme, frame.bits, complemented)),
                 bridge.next.eq(complemented_if(balancer.complement, waiting.symbol)),
                 bridge.has_next.eq(~frame.last),
             ]
@@ -74,24 +73,19 @@ class SerialFramer(wiring.Component):
             for place, candidate in zip(in_bridge, bridge.symbols, strict=False):
                 with m.If(place):
                     m.d.comb += symbol.eq(candidate)
-            bridge_symbol[scheme] = symbol
             # The drift counts only once the next codeword's balancing is decided.
-            guards = Mux(in_bridge[:1], disparity_of(steered_bits(scheme, bits)), 0)
-            bridge_step[scheme] = Mux(closing, bridge.drift, guards)
+            guards = Mux(in_bridge[:1], disparity_of(steered_bits(scheme, bridge.bits)), 0)
+            return symbol, Mux(closing, bridge.drift, guards)
+
+        bridges = per_scheme(codes, bridge_in)
+        bridge_symbol = select(frame.code, [symbol for symbol, _ in bridges])
+        bridge_step = select(frame.code, [step for _, step in bridges])
 
         has_room = ~self.o.valid | self.o.ready
         has_next = self.headers.valid & self.symbols.valid
         can_write = Mux(in_codeword, self.symbols.valid, ~idle & (frame.last | has_next))
         write = named(m, "write", has_room & can_write)
-        step = named(
-            m,
-            "step",
-            Mux(
-                in_codeword,
-                disparity_of(codeword_symbol[1:2]),
-                select(frame.code, [bridge_step[code.scheme] for code in codes]),
-            ),
-        )
+        step = named(m, "step", Mux(in_codeword, disparity_of(codeword_symbol[1:2]), bridge_step))
         m.d.comb += [
             self.symbols.ready.eq(has_room & in_codeword),
             self.headers.ready.eq(idle | (write & closing)),
@@ -106,10 +100,9 @@ class SerialFramer(wiring.Component):
         ]
 
         with m.If(has_room):
-            in_scheme = select(frame.code, [bridge_symbol[code.scheme] for code in codes])
             m.d.sync += [
                 self.o.valid.eq(can_write),
-                self.o.payload.data.eq(Mux(in_codeword, codeword_symbol, in_scheme)),
+                self.o.payload.data.eq(Mux(in_codeword, codeword_symbol, bridge_symbol)),
                 self.o.payload.last.eq(closing & frame.last),
                 self.o.payload.id.eq(frame.code),
             ]

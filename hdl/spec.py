@@ -13,6 +13,7 @@ MAX_CODES = 16
 ID_BITS = 4
 # The longest codeword whose contributions, at ell = 3, leave room on a small FPGA.
 LONGEST_FOR_CONTRIBUTIONS = 64
+MAX_CONTRIBUTION_BITS = 10_000_000
 
 
 class Role(StrEnum):
@@ -35,7 +36,8 @@ class CoreSpec:
     """One encoder or decoder. Options that make no core raise :class:`InputError`.
 
     Only a serial core takes several codes, q != 4, or the cardinality ROM. ``rom`` defaults to
-    contribution, or to cardinality in a serial core with codewords of over 64 symbols.
+    contribution, or to cardinality in a serial core with codewords of over 64 symbols, or with
+    more than 10 Mbit of contributions.
     """
 
     role: Role
@@ -52,12 +54,18 @@ class CoreSpec:
     ) -> None:
         codes = (codes,) if isinstance(codes, Code) else tuple(codes)
         role, arch = _choose(Role, role), _choose(Arch, arch)
-        if rom is None:
-            long = any(code.m > LONGEST_FOR_CONTRIBUTIONS for code in codes)
-            rom = Rom.CARDINALITY if long and arch is Arch.SERIAL else Rom.CONTRIBUTION
-        rom = _choose(Rom, rom)
         if not 1 <= len(codes) <= MAX_CODES:
             raise InputError(f"a core holds 1 to {MAX_CODES} codes, not {len(codes)}")
+        too_many = _contribution_bits(codes) > MAX_CONTRIBUTION_BITS
+        if rom is None:
+            long = too_many or any(code.m > LONGEST_FOR_CONTRIBUTIONS for code in codes)
+            rom = Rom.CARDINALITY if long and arch is Arch.SERIAL else Rom.CONTRIBUTION
+        rom = _choose(Rom, rom)
+        if too_many and rom is Rom.CONTRIBUTION:
+            raise InputError(
+                f"the contribution ROM would be over {MAX_CONTRIBUTION_BITS:,} bits; "
+                "use the cardinality ROM"
+            )
         if len({code.q for code in codes}) > 1:
             raise InputError("the codes of one core must have the same q")
         if arch is Arch.PIPELINED:
@@ -108,6 +116,13 @@ class CoreSpec:
         symbols = self.symbols_per_beat * self.codes[0].symbol_bits
         data = self.message_bits if messages else symbols
         return StructLayout({"data": data, "last": 1, "id": self.id_bits, **more})
+
+
+def _contribution_bits(codes: tuple[Code, ...]) -> int:
+    """Roughly: a word for each position, symbol and run, in one table for each ℓ."""
+    rows = sum(max(c.m for c in codes if c.ell == ell) for ell in {code.ell for code in codes})
+    columns = max(code.q * (code.ell + 1) for code in codes)
+    return rows * columns * max(code.index_bits for code in codes)
 
 
 Option = TypeVar("Option", bound=StrEnum)

@@ -25,7 +25,10 @@ from .logic import decremented, gated, incremented, less, named, resized, select
 
 
 def run_layout(q: int, longest_run: int) -> data.StructLayout:
-    """The latest symbol, and the ``room`` it has to repeat. In the mirror, it is never 0."""
+    """The latest symbol as the encoder now sees it, and the ``room`` it has to repeat.
+
+    That symbol is never 0: it lay above a threshold, or below one and was then mirrored.
+    """
     return data.StructLayout({"symbol": range(q), "room": range(longest_run + 1), "mirrored": 1})
 
 

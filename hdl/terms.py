@@ -116,7 +116,7 @@ class CardinalityTerms(Terms):
     def __init__(self, rows: Rows, width: int) -> None:
         most = (rows.codes[0].q - 1) * rows.longest_run
         super().__init__(rows, width, times_bits=most.bit_length())
-        self.rom_bits = stored_bits(rows.each(lambda code, i: [code.cardinalities[i]]))
+        self.rom_bits = rows.cardinality_bits
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

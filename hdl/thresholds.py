@@ -46,7 +46,7 @@ class ContributionThresholds(Thresholds):
     """Looks each threshold up.
 
     A row has a column for each room, for each threshold from the second. The first threshold is
-    never short, so it makes do with a spare column of the second: no run has ℓ room left.
+    never short, so it makes do with a spare column of the second: a run has less than ℓ room.
     """
 
     def __init__(self, scale: Scale) -> None:
@@ -89,7 +89,7 @@ class CardinalityThresholds(Thresholds):
     def __init__(self, scale: Scale) -> None:
         super().__init__(scale, terms=2)
         self.adder_width = scale.width
-        self.rom_bits = stored_bits(scale.rows.each(lambda code, i: [code.cardinalities[i]]))
+        self.rom_bits = scale.rows.cardinality_bits
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

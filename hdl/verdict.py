@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from dloco.model import Code, Scheme
 
-from .bridge import BridgeCheck, written_bits
+from .bridge import BridgeCheck, per_scheme, written_bits
 from .checksum import Checksum
 from .deframer import placed_layout
 from .logic import at_least, named, select
@@ -90,8 +90,7 @@ class FrameCheck(wiring.Component):
             ]
             return Cat(check.mismatch, written_bits(scheme, check.bits, complemented))
 
-        checks = {scheme: check_bridge(scheme) for scheme in dict.fromkeys(c.scheme for c in codes)}
-        checked = named(m, "checked", select(so_far.code, [checks[code.scheme] for code in codes]))
+        checked = named(m, "checked", select(so_far.code, per_scheme(codes, check_bridge)))
         waiting = Signal()
         report = Signal.like(self.report, reset_less=True)
         m.d.comb += self.report.eq(report)

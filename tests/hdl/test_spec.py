@@ -15,6 +15,7 @@ from dloco.model import Code, InputError
         (("encoder", [Code(), Code(q=3)]), "same q"),
         (("encoder", [Code(), Code(9)], "pipelined"), "holds one code"),
         (("encoder", Code(q=3), "pipelined"), "needs q = 4"),
+        (("encoder", Code(256, 16, q=16), "serial", "contribution"), "use the cardinality ROM"),
         (("encoder", Code(), "pipelined", "cardinality"), "for serial cores"),
     ],
 )
@@ -26,5 +27,6 @@ def test_refusals_name_their_cause(arguments, cause):
 def test_long_codewords_default_to_the_small_rom():
     assert CoreSpec("encoder", Code(64)).rom == "contribution"
     assert CoreSpec("encoder", Code(65)).rom == "cardinality"
-    assert CoreSpec("encoder", Code(65), "pipelined").rom == "contribution"
+    assert CoreSpec("encoder", [Code(64, ell, q=16) for ell in range(1, 17)]).rom == "cardinality"
+    assert CoreSpec("encoder", Code(256, 16), "pipelined").rom == "contribution"
     assert CoreSpec("encoder", Code(65), rom="contribution").rom == "contribution"
