@@ -1,5 +1,6 @@
 """Whether a mutant can ever be told from its core. This owes nothing to the benches."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -11,15 +12,18 @@ from .beats import data_bytes
 from .hdl_files import with_definitions
 
 MUTANT_BITS = 16
-SECONDS = 30
+SECONDS = 20
 
-# The Yosys from PyPI has ABC built in, and not as a program. So ABC's sequential equivalence check
+# The Yosys from PyPI has ABC built in, and not as a program. So the sequential equivalence check
 # runs as the script of an `abc` pass over one gate, which is put aside and handed back unchanged.
 ONE_GATE = "module gate(input a, b, output y); assign y = a & b; endmodule\n"
 ABC_SCRIPT = """\
 write_blif {mutant}.blif
 miter -n 0.aig {mutant}.aig
-dprove -T {seconds}
+scorr
+dc2
+write_aiger {mutant}-reduced.aig
+pdr -T {seconds}
 write_status {mutant}.status
 read_blif {mutant}.blif
 strash
@@ -46,22 +50,26 @@ def write_circuits(spec: CoreSpec, folder: Path, netlist: str, mutants: Iterable
         "prep -flatten -top observer",
         "memory_map",
         "techmap",
-        "setundef -zero -undriven",
+        "opt_expr -fine",
+        "opt_merge",
+        "setundef -zero -undriven -init",
         "dffunmap",
         "aigmap",
         "opt_clean -purge",
         "delete -input w:mutant",
     ]
-    # All come from one netlist, so `-zinit` gives each the same inputs for its power-up state.
     for mutant in 0, *mutants:
         commands.append(f"connect -nomap -set mutant {MUTANT_BITS}'d{mutant}")
-        commands.append(f"write_aiger -zinit {mutant}.aig")
+        commands.append(f"write_aiger {mutant}.aig")
     run_yosys(folder, commands, "circuits")
 
 
 def is_equivalent(folder: Path, mutant: int) -> bool | None:
-    """For any power-up state, inputs and resets, and for ever. None if ABC cannot decide."""
+    """From a power-up at zero, for any inputs and resets, for ever. None if ABC cannot decide."""
     (folder / f"{mutant}.abc").write_text(ABC_SCRIPT.format(mutant=mutant, seconds=SECONDS))
     run_yosys(folder, ["read_verilog gate.v", "techmap", f"abc -script {mutant}.abc"], str(mutant))
+    # Merging the signals that always agree may leave no register, no gate, and an output of 0.
+    if re.match(rb"aig \d+ \d+ 0 1 0\n0\n", (folder / f"{mutant}-reduced.aig").read_bytes()):
+        return True
     status = (folder / f"{mutant}.status").read_text().split()[0]
     return {"snl_UNSAT": True, "snl_SAT": False}.get(status)

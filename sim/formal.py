@@ -10,7 +10,7 @@ from enum import StrEnum
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
-from tempfile import mkdtemp
+from tempfile import TemporaryDirectory
 
 from dloco import hdl
 from dloco.hdl import Arch, CoreSpec, Role, Rom
@@ -115,12 +115,19 @@ def require_formal(notify: Callable[[str], object] | None = None) -> None:
 def prove(proof: Proof, verilog: Mapping[Role, str] | None = None) -> int:
     """Prove a claim and reach its covers, or raise :class:`ProofError`. Returns the covers' count.
 
-    ``verilog`` stands in for exported cores. A failed proof leaves its folder, with any trace.
+    ``verilog`` stands in for exported cores. A failed proof leaves its log and any trace.
     """
     require_formal()
-    folder = Path(mkdtemp(prefix="proof-", dir=build_dir("formal")))
+    with TemporaryDirectory(prefix="work-", dir=build_dir("formal")) as name:
+        folder = Path(name)
+        _write_task(proof, folder, verilog or {})
+        _run_task(proof, folder, "claim")
+        return _run_task(proof, folder, "covers").count("Reached cover statement")
+
+
+def _write_task(proof: Proof, folder: Path, verilog: Mapping[Role, str]) -> None:
     harness = HARNESS[proof.claim]
-    cores = [(verilog or {}).get(role) or exported(proof.spec(role)) for role in Role]
+    cores = [verilog.get(role) or exported(proof.spec(role)) for role in Role]
     (folder / "cores.v").write_text(without_initial_values("".join(cores)))
     parts = ["bounded.sv"] * proof.bounded + [f"{harness}.sv"]
     (folder / "properties.sv").write_text(with_definitions(_macros(proof), *parts))
@@ -132,10 +139,6 @@ def prove(proof: Proof, verilog: Mapping[Role, str] | None = None) -> int:
             top=harness,
         )
     )
-    _run_task(proof, folder, "claim")
-    covers = _run_task(proof, folder, "covers").count("Reached cover statement")
-    shutil.rmtree(folder)
-    return covers
 
 
 def _macros(proof: Proof) -> dict[str, int]:
@@ -179,4 +182,7 @@ def _run_task(proof: Proof, folder: Path, task: str) -> str:
         cause = f"the cover {names[0]} is not reached"
     else:
         cause = "SymbiYosys failed"
-    raise ProofError(f"{proof}: {cause} (see {folder / f'proof_{task}'})")
+    kept = build_dir("formal") / re.sub(r"\W+", "-", str(proof))
+    shutil.rmtree(kept, ignore_errors=True)
+    shutil.move(folder / f"proof_{task}", kept)
+    raise ProofError(f"{proof}: {cause} (see {kept})")

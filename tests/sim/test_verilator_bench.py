@@ -20,7 +20,9 @@ TRAFFIC = random_traffic(SMALL, 200)
 def test_one_reset_is_enough_from_any_power_up_state(role, arch):
     spec = CoreSpec(role, Code(), arch)
     verilog = without_initial_values(exported(spec))
-    assert not re.search(r"(?m)^ *reg .*=", verilog)
+    # Nothing but a ROM is left with a value: one `initial` block.
+    assert exported(spec).count("initial ") > 10
+    assert re.findall(r"(?m)^ *(?:initial .*|reg .*=.*)", verilog) in ([], ["  initial begin"])
     driver = Driver(spec, verilog)
     for seed in range(40):
         check_in_verilator(driver, random_traffic(spec, 12, seed, BatchEngine), seed=seed)
