@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
-from amaranth import Module, Value
+from amaranth import Cat, Const, Module, Value
 from amaranth.lib.memory import Memory
 
 from dloco.model import Code
@@ -12,6 +12,7 @@ Row = TypeVar("Row")
 
 # Left to itself, Yosys builds tables of a few thousand bits from LUTs.
 FEWEST_BLOCK_RAM_BITS = 1024
+DEEPEST_IN_LUTS = 32
 
 
 class Rows:
@@ -39,16 +40,21 @@ class Rows:
 
 def read_rom(m: Module, name: str, words: Sequence[int], width: int, address: Value) -> Value:
     """The word at ``address``, one clock later."""
-    large = len(words) * width >= FEWEST_BLOCK_RAM_BITS and len(words) > 32
-    m.submodules[name] = rom = Memory(
-        shape=width,
-        depth=max(len(words), 2),
-        init=[word % (1 << width) for word in words],
-        attrs={"rom_style": "block"} if large else None,
-    )
+    varying = [bit for bit in range(width) if len({word >> bit & 1 for word in words}) > 1]
+    if not varying:
+        return Const(words[0], width)
+    stored, depth, attrs = varying, len(words), {}
+    if depth * len(varying) >= FEWEST_BLOCK_RAM_BITS and depth > DEEPEST_IN_LUTS:
+        # Yosys 0.71 corrupts a partly used word of iCE40 block RAM, so fill every word. It would
+        # drop filler that is constant.
+        stored = varying + varying[:1] * (-len(varying) % 16)
+        depth, attrs = depth + -depth % 8, {"rom_style": "block"}
+    init = [sum((word >> bit & 1) << n for n, bit in enumerate(stored)) for word in words]
+    m.submodules[name] = rom = Memory(shape=len(stored), depth=depth, init=init, attrs=attrs)
     port = rom.read_port()
     m.d.comb += port.addr.eq(address)
-    return Value.cast(port.data)
+    read = dict(zip(varying, port.data, strict=False))
+    return Cat(read.get(bit, words[0] >> bit & 1) for bit in range(width))
 
 
 def stored_bits(rows: Iterable[Iterable[int]]) -> int:

@@ -10,6 +10,12 @@ from .tools import run_yosys
 
 NETLIST = "netlist.json"
 
+# Yosys 0.71 lets a block RAM's undefined bits wipe out its defined ones, so define them first.
+DEFINE_BLOCK_RAM = [
+    "memory_libmap -lib +/ice40/brams.txt",
+    "setundef -zero -params t:$__ICE40_RAM4K_",
+]
+
 
 @dataclass(frozen=True)
 class Synthesis:
@@ -47,6 +53,7 @@ def synthesis_script(top: str, part: Part) -> list[str]:
         "wreduce",
         f"json -o adders.json {top}",
         "design -pop",
+        *(DEFINE_BLOCK_RAM if part.family == "ice40" else []),
         f"{synth} -run map_ram:",
         f"write_json {NETLIST}",
     ]
