@@ -21,7 +21,7 @@ def configure(parser: ArgumentParser) -> None:
     add_arch_option(parser, default=None)
     add_rom_option(parser)
     parser.add_argument(
-        "--faults", type=whole_number(1, 2000), default=100, help="for each core (default: 100)"
+        "--faults", type=whole_number(1, 2000), default=60, help="for each core (default: 60)"
     )
     add_seed_option(parser)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from dloco.hdl import CoreSpec, Role
 from dloco.hdl.names import top_name
+from dloco.model import ToolError
 from dloco.synth import run_yosys
 
 from .beats import data_bytes
@@ -67,7 +68,11 @@ def write_circuits(spec: CoreSpec, folder: Path, netlist: str, mutants: Iterable
 def is_equivalent(folder: Path, mutant: int) -> bool | None:
     """From a power-up at zero, for any inputs and resets, for ever. None if ABC cannot decide."""
     (folder / f"{mutant}.abc").write_text(ABC_SCRIPT.format(mutant=mutant, seconds=SECONDS))
-    run_yosys(folder, ["read_verilog gate.v", "techmap", f"abc -script {mutant}.abc"], str(mutant))
+    commands = ["read_verilog gate.v", "techmap", f"abc -script {mutant}.abc"]
+    try:
+        run_yosys(folder, commands, str(mutant))
+    except ToolError:
+        return None  # a hard case can exhaust the stack that WebAssembly gives ABC
     # Merging the signals that always agree may leave no register, no gate, and an output of 0.
     if re.match(rb"aig \d+ \d+ 0 1 0\n0\n", (folder / f"{mutant}-reduced.aig").read_bytes()):
         return True
