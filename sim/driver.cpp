@@ -117,9 +117,12 @@ Reply run(auto& top, const Request& request, const std::vector<InBeat>& in,
   bool offering = false, stalled = false;
   OutBeat held{};
   uint32_t sent = 0, quiet = 0, clocks = 0, last_beat = 0;
-  const auto reply = [&](Fault fault) { return Reply{fault, uint32_t(out.size()), clocks, last_beat}; };
+  const auto reply = [&](Fault fault) {
+    return Reply{fault, uint32_t(out.size()), clocks, last_beat};
+  };
+  const uint32_t limit = request.clock_limit ? request.clock_limit : UINT32_MAX;
 
-  while (out.size() <= request.beats_out && (!request.clock_limit || clocks < request.clock_limit)) {
+  while (out.size() <= request.beats_out && clocks < limit) {
     const Outputs now = sample(top);
     const bool eager = !source_stalls(), willing = !sink_stalls();
     if (!offering) {

@@ -36,7 +36,8 @@ module strand_limits (input clk);
     if (!rst && valid && !sink_paused) begin
       previous <= symbol;
       beat_in_frame <= ends_frame ? 0 : beat_in_frame + 1;
-      {frames, past_repeats, past_disparity} <= last ? 0 : {frames + ends_frame, repeats, disparity};
+      frames <= last ? 0 : frames + ends_frame;
+      {past_repeats, past_disparity} <= last ? 0 : {repeats, disparity};
       if (last) second_strand <= 1;
 
       run_limit: assert (!long_run);

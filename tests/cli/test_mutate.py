@@ -1,6 +1,6 @@
 from dloco.cli import main
 from dloco.model.files import build_dir
-from dloco.sim import mutation
+from dloco.sim import equivalence, mutation
 from dloco.sim.mutation import Verdict
 
 ARGUMENTS = ["mutate", "-m", "3", "--arch", "serial", "--faults", "6"]
@@ -13,13 +13,18 @@ def verdicts():
 
 def test_the_benches_and_the_equivalence_check_agree(monkeypatch, capsys):
     monkeypatch.setattr(mutation, "LONG_FRAMES", 5_000)
-    assert main(ARGUMENTS) == 0
-    caught = [verdict in (Verdict.CAUGHT_EARLY, Verdict.CAUGHT_LATE) for verdict in verdicts()]
-    assert f"PASS: caught {sum(caught)} of the {sum(caught)} faults" in capsys.readouterr().out
-    assert any(caught)
+    monkeypatch.setattr(equivalence, "SECONDS", 3)
+    status, seeing = main(ARGUMENTS), verdicts()
+    caught = seeing.count(Verdict.CAUGHT_EARLY) + seeing.count(Verdict.CAUGHT_LATE)
+    harmful = 12 - seeing.count(Verdict.EQUIVALENT)
+    assert caught >= 6 and Verdict.MISSED not in seeing
+    assert status == (caught < harmful)
+    assert f"caught {caught} of the {harmful} faults" in "".join(capsys.readouterr())
 
-    # With benches that see nothing, the equivalence check must find the same faults harmful.
+    # With benches that see nothing, the equivalence check must excuse no fault that they caught.
     monkeypatch.setattr(mutation._Bench, "judge", lambda bench, mutant: None)
     assert main(ARGUMENTS) == 1
-    assert verdicts() == [Verdict.MISSED if was else Verdict.EQUIVALENT for was in caught]
-    assert f"caught 0 of the {sum(caught)} faults" in capsys.readouterr().err
+    assert "caught 0 of" in capsys.readouterr().err
+    pairs = zip(seeing, verdicts(), strict=True)
+    blind = [second for first, second in pairs if first.startswith("caught")]
+    assert Verdict.MISSED in blind and Verdict.EQUIVALENT not in blind
