@@ -132,6 +132,8 @@ def _started(
 def _cause(output: str, status: int) -> str:
     if status < 0:
         return f"it was ended by signal {-status}"
+    if "call stack exhausted" in output:
+        return "call stack exhausted: a carry chain is too long for this build; try a smaller m"
     lines = [line.strip() for line in output.splitlines() if line.strip()]
     errors = [line.replace("ERROR: ", "") for line in lines if "ERROR: " in line]
     return (errors or lines[-1:] or [f"exit status {status}"])[0]
