@@ -51,7 +51,7 @@ class Plan:
     seeds: int = 3
     lengths: Sequence[int] = (9, 13, 21, 33, 51, 99)
     longest_routed_pipeline: int = 33
-    longest_up5k_pipeline: int = 51
+    longest_up5k_pipeline: int = 33
     table_lengths: Sequence[int] = range(2, 9)
 
     def job(self, role: str, m: int, arch: str, part: Part, rom: str = Rom.CONTRIBUTION) -> Job:
