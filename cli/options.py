@@ -53,5 +53,5 @@ def add_rom_option(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--rom",
         choices=["cardinality", "contribution"],
-        help="what a serial core stores (default: contribution, or cardinality where m > 64)",
+        help="what a serial core stores (default: contribution, or cardinality where m > 51)",
     )

@@ -11,8 +11,8 @@ from dloco.model import Code, Flag, InputError
 
 MAX_CODES = 16
 ID_BITS = 4
-# The longest codeword whose contributions, at ell = 3, leave room on a small FPGA.
-LONGEST_FOR_CONTRIBUTIONS = 64
+# The longest codeword at which an encoder's and a decoder's contributions share an iCE40 UP5K.
+LONGEST_FOR_CONTRIBUTIONS = 51
 MAX_CONTRIBUTION_BITS = 10_000_000
 
 
@@ -36,7 +36,7 @@ class CoreSpec:
     """One encoder or decoder. Options that make no core raise :class:`InputError`.
 
     Only a serial core takes several codes, q != 4, or the cardinality ROM. ``rom`` defaults to
-    contribution, or to cardinality in a serial core with codewords of over 64 symbols, or with
+    contribution, or to cardinality in a serial core with codewords of over 51 symbols, or with
     more than 10 Mbit of contributions.
     """
 

@@ -25,8 +25,8 @@ def test_refusals_name_their_cause(arguments, cause):
 
 
 def test_long_codewords_default_to_the_small_rom():
-    assert CoreSpec("encoder", Code(64)).rom == "contribution"
-    assert CoreSpec("encoder", Code(65)).rom == "cardinality"
-    assert CoreSpec("encoder", [Code(64, ell, q=16) for ell in range(1, 17)]).rom == "cardinality"
+    assert CoreSpec("encoder", Code(51)).rom == "contribution"
+    assert CoreSpec("encoder", Code(52)).rom == "cardinality"
+    assert CoreSpec("encoder", [Code(51, ell, q=16) for ell in range(1, 17)]).rom == "cardinality"
     assert CoreSpec("encoder", Code(256, 16), "pipelined").rom == "contribution"
-    assert CoreSpec("encoder", Code(65), rom="contribution").rom == "contribution"
+    assert CoreSpec("encoder", Code(52), rom="contribution").rom == "contribution"
