@@ -71,8 +71,10 @@ def test_a_legacy_code_page():
 
 
 def test_gzip_in_several_members_or_twice_over():
-    members = gzip.compress(FASTQ[:50].encode()) + gzip.compress(FASTQ[50:].encode())
-    assert parse(members) == parse(gzip.compress(members)) == [A, B]
+    members = gzip.compress(FASTQ[:50].encode(), mtime=0) + gzip.compress(
+        FASTQ[50:].encode(), mtime=0
+    )
+    assert parse(members) == parse(gzip.compress(members, mtime=0)) == [A, B]
 
 
 @pytest.mark.parametrize("block_bytes", [1, 100, 777, 1 << 18])
@@ -85,7 +87,9 @@ def test_fastq_that_turns_untidy_late(monkeypatch, block_bytes):
         parse(f"{tidy}@b\nA!\n+\nII\n{tidy}")
 
 
-@pytest.mark.parametrize("content", [b"", b"\n \n", "".encode("utf-16"), gzip.compress(b"")])
+@pytest.mark.parametrize(
+    "content", [b"", b"\n \n", "".encode("utf-16"), gzip.compress(b"", mtime=0)]
+)
 def test_an_empty_file_has_no_reads(content):
     assert parse(content) == []
 
@@ -101,7 +105,7 @@ def test_an_empty_file_has_no_reads(content):
         (bytes(999), "binary file"),
         (b"PK\3\4\x14\0", "save it as CSV"),
         (b"\x28\xb5\x2f\xfd", "zstd -dc"),
-        (gzip.compress(b"BAM\1" + bytes(8)), "samtools fastq"),
+        (gzip.compress(b"BAM\1" + bytes(8), mtime=0), "samtools fastq"),
         *((compress(FASTQ.encode())[:-9], "cut short") for compress in COMPRESSORS[1:]),
         *((compress(FASTQ.encode())[:12] + bytes(99), "damaged") for compress in COMPRESSORS[1:]),
     ],
