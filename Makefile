@@ -5,7 +5,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 DLOCO := $(BIN)/dloco
-PACKAGES := cli pool sim boards synth hdl model
+PACKAGES := $(patsubst %/__init__.py,%,$(wildcard */__init__.py))
 
 # $(call option,--flag,VARIABLE) passes a variable's words on, each quoted, if it is set.
 quote = '$(subst ','\'',$1)'
@@ -78,13 +78,13 @@ soak: $(READY) ## run 10 million frames through each architecture [M L SCHEME AR
 	@$(DLOCO) soak $(CORE)
 
 bench: $(READY) ## time the software [PEER=path of the peer's binary]
-	@$(BIN)/python tests/benchmark.py $(if $(PEER),--peer $(call quote,$(PEER)))
+	@$(BIN)/python benchmarks/software.py $(if $(PEER),--peer $(call quote,$(PEER)))
 
 performance: $(READY) ## measure the cores again and rewrite docs/performance.md
-	@$(BIN)/python docs/make_performance.py
+	@$(BIN)/python benchmarks/hardware.py
 
 figures: $(READY) ## draw the plots of docs/choosing.md again
-	@$(BIN)/python docs/make_figures.py
+	@$(BIN)/python benchmarks/figures.py
 
 clean: ## remove all output
 	rm -rf build

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from amaranth.build import Platform
 
 from dloco.model import InputError
-from dloco.model.files import build_dir
+from dloco.support.files import build_dir
 from dloco.synth import Part
 
 from . import catalog

@@ -14,7 +14,6 @@ from dloco.model import DlocoError, InputError
 
 from .terminal import say
 
-# Each is a module here, with `configure(parser)` and `run(args) -> exit code`.
 COMMANDS = {
     "info": "describe a code: rate, widths and guarantees",
     "verilog": "write an encoder or decoder as one Verilog file",
@@ -94,7 +93,7 @@ def _run(argv: list[str]) -> int:
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         # Only the chosen command is imported, so none pays for another's libraries.
         if argv[:1] == [name]:
-            module = import_module(f".{name}", __package__)
+            module = import_module(f".commands.{name}", __package__)
             module.configure(command)
             command.set_defaults(run=module.run)
     args = parser.parse_args(argv)

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import BinaryIO, cast
 
 from dloco.model import InputError
-from dloco.model.files import whole_file
 from dloco.pool import read_sequences, write_sequences
-from dloco.pool.write import FORMATS
+from dloco.pool.files.write import FORMATS
+from dloco.support.files import whole_file
 
 from .terminal import progress, say
 

@@ -1,10 +1,10 @@
 """Amaranth cores and their Verilog export."""
 
-from .axi import AxiWrapper
 from .build import build_core
 from .core import Core
-from .export import verilog
-from .fusesoc import fusesoc_core
+from .export.axi import AxiWrapper
+from .export.fusesoc import fusesoc_core
+from .export.verilog import verilog
 from .spec import Arch, CoreSpec, Role, Rom
 
 __all__ = [

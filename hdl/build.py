@@ -2,10 +2,10 @@
 """From a specification to a core."""
 
 from .core import Core
-from .pipelined_decoder import PipelinedDecoder
-from .pipelined_encoder import PipelinedEncoder
-from .serial_decoder import SerialDecoder
-from .serial_encoder import SerialEncoder
+from .pipelined.decoder import PipelinedDecoder
+from .pipelined.encoder import PipelinedEncoder
+from .serial.decoding.decoder import SerialDecoder
+from .serial.encoding.encoder import SerialEncoder
 from .spec import Arch, CoreSpec, Role
 
 _CORES: dict[tuple[Arch, Role], type[Core]] = {

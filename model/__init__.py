@@ -1,16 +1,17 @@
 """The golden model of D-LOCO codes, in exact integers."""
 
+from dloco.support.errors import DamageError, DlocoError, InputError, ToolError
+
 from .alphabet import from_text, to_text
-from .batch import BatchEngine
+from .analysis.capacity import capacity
+from .appendix.runlength import RunLengthCode
+from .appendix.tandem import TandemFreeCode
+from .batch.engine import BatchEngine
 from .code import Code
 from .engine import Decoded, Engine, ReferenceEngine
-from .errors import DamageError, DlocoError, InputError, ToolError
 from .rule import codeword_at, index_of
-from .runlength import RunLengthCode
 from .scheme import Scheme
-from .state_diagram import capacity
 from .strand import Flag, Frame, decode_strand, encode_strand
-from .tandem import TandemFreeCode
 
 __all__ = [
     "BatchEngine",

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from .errors import InputError
+from dloco.support.errors import InputError
 
 BASES = "ATGC"
 DIGITS = "0123456789ABCDEF"

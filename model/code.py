@@ -5,7 +5,8 @@ from fractions import Fraction
 from functools import cache, cached_property
 from math import log2
 
-from .errors import InputError
+from dloco.support.errors import InputError
+
 from .scheme import Scheme
 
 MAX_M = 256

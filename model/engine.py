@@ -6,8 +6,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from dloco.support.errors import InputError
+
 from .code import Code
-from .errors import InputError
 from .strand import decode_strand, encode_strand
 
 Bits = NDArray[np.uint8]

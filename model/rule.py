@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from dloco.support.errors import InputError
+
 from .code import Code
-from .errors import InputError
 
 
 class Run(NamedTuple):

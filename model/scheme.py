@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from .errors import InputError
+from dloco.support.errors import InputError
 
 
 class Scheme(StrEnum):

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from enum import IntFlag
 from typing import NamedTuple
 
+from dloco.support.errors import InputError
+
 from .alphabet import complement, disparity, is_gc
 from .bridge import bridge
 from .code import Code
-from .errors import InputError
 from .rule import codeword_at, index_of, keeps_run_limit
 from .scheme import Scheme
 

@@ -2,10 +2,10 @@
 
 from .decode import Recovery, recover
 from .encode import Pool
+from .files.reads import read_sequences
+from .files.write import write_sequences
+from .format.primers import Primers
 from .noise import Noise, SimulatedReads
-from .primers import Primers
-from .reads import read_sequences
-from .write import write_sequences
 
 __all__ = [
     "Noise",

@@ -6,14 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from dloco.model import DamageError, Engine, InputError
+from dloco.support.progress import Progress, silent
 
-from .assemble import assemble
-from .collect import Collector
-from .header import Header
-from .identify import choose_pool, why_no_pool
-from .layout import Layout
-from .progress import Progress, silent
-from .rebuild import rebuild
+from .format.header import Header
+from .format.layout import Layout
+from .recovery.assemble import assemble
+from .recovery.collect import Collector
+from .recovery.identify import choose_pool, why_no_pool
+from .recovery.rebuild import rebuild
 
 
 @dataclass(frozen=True)

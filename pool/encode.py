@@ -9,10 +9,10 @@ import numpy as np
 from dloco.model import Engine
 
 from .bases import Bytes, sequences_of
-from .erasure import parity_of
-from .header import HASH_BYTES, HEADER_TAG, Header, tag_of
-from .layout import Layout
-from .primers import Primers
+from .format.erasure import parity_of
+from .format.header import HASH_BYTES, HEADER_TAG, Header, tag_of
+from .format.layout import Layout
+from .format.primers import Primers
 
 DEFAULT_PARITY = 10
 

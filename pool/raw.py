@@ -7,10 +7,10 @@ from typing import BinaryIO
 import numpy as np
 
 from dloco.model import Code, Engine, InputError, from_text, to_text
+from dloco.support.progress import Progress, silent
 
 from .bases import Bytes, batches
-from .progress import Progress, silent
-from .text import lines_of, unpacked, without_blanks
+from .files.text import lines_of, unpacked, without_blanks
 
 MAX_LINE = 1 << 22  # the longest strand's bits fit, with a space after each
 BATCH_BYTES = 1 << 18

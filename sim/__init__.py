@@ -1,10 +1,10 @@
 """Benches for the cores, and an engine that runs the simulated hardware."""
 
-from .amaranth_bench import Timing, check_in_amaranth
-from .cocotb_bench import check_in_cocotb
+from .benches.amaranth import Timing, check_in_amaranth
+from .benches.cocotb import check_in_cocotb
+from .benches.plain_verilog import testbench
 from .engine import RtlEngine
 from .traffic import BenchError, given_traffic, random_traffic
-from .vectors import testbench
 
 __all__ = [
     "BenchError",

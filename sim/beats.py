@@ -8,7 +8,7 @@ from amaranth.lib.data import StructLayout
 from numpy.typing import NDArray
 
 from dloco.hdl import CoreSpec
-from dloco.hdl.axi import axi_widths
+from dloco.hdl.export.axi import axi_widths
 from dloco.model.engine import Bits, Symbols
 
 Beats = NDArray[np.uint8]

@@ -11,7 +11,7 @@ from dloco.model.engine import Bits, Symbols, check_bits, check_symbols
 
 from . import beats
 from .beats import FLAGS, LAST, Beats
-from .driver import Driver, Run
+from .verilator.driver import Driver, Run
 
 
 class RtlEngine:

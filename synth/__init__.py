@@ -1,12 +1,12 @@
 """Running Yosys and nextpnr, and reading and comparing their reports."""
 
-from .comparison import Job, compare
-from .design import Design
+from .comparison.design import Design
+from .comparison.jobs import Job, compare
+from .comparison.row import Row
 from .measurement import Measurement, Source, count_gates, measure
 from .netlist import Adders, Primitives
 from .nextpnr import DoesNotFitError, Layout, run_nextpnr
 from .parts import ECP5, PARTS, UP5K, Part
-from .row import Row
 from .tools import prepare_tools, run_tool, run_yosys, tool_version
 from .yosys import Synthesis, synthesize
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from dloco.model import ToolError
-from dloco.model.files import build_dir
+from dloco.support.files import build_dir
 
 from .tools import tool_version
 

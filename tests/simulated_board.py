@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 
 from dloco.boards.gateware.top import Top
-from dloco.hdl.export import convert
+from dloco.hdl.export.verilog import convert
 from dloco.model import ReferenceEngine
-from dloco.sim.verilator import build_with_verilator
+from dloco.sim.verilator.build import build_with_verilator
 
 BAUD = 1_000_000
 STEP_CLOCKS = 3000  # longer than any pause of a board that has work to do

@@ -4,7 +4,7 @@ import re
 
 import pytest
 from amaranth.sim import Simulator
-from support import ROOT
+from common import ROOT
 
 from dloco.hdl import AxiWrapper, CoreSpec, build_core
 from dloco.model import Code, to_text

@@ -5,9 +5,7 @@ import subprocess
 import sys
 from zipfile import ZipFile
 
-from support import ROOT
-
-PACKAGES = ["cli", "pool", "sim", "boards", "synth", "hdl", "model"]
+from common import PACKAGES, ROOT
 
 
 def test_the_wheel_is_whole_and_works_without_extras(tmp_path):

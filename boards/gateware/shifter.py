@@ -6,7 +6,7 @@ from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from dloco.hdl.logic import select
+from dloco.hdl.parts.logic import select
 
 
 def words(width: int) -> stream.Signature:

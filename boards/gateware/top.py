@@ -4,7 +4,7 @@ from amaranth import Cat, Module, ResetInserter
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from dloco.hdl.fifo import Fifo
+from dloco.hdl.parts.fifo import Fifo
 
 from ..design import Design
 from ..protocol import BUFFER_BYTES

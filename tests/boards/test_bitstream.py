@@ -11,8 +11,8 @@ import pytest
 from amaranth.build import Clock, Pins, Resource
 from amaranth_boards.icebreaker import ICEBreakerPlatform
 from amaranth_boards.icestick import ICEStickPlatform
+from common import dloco
 from simulated_board import SimulatedBoard, assert_matches_model, compile_board, flip, terminal
-from support import dloco
 
 from dloco.boards import Board, BoardEngine, Design, board_names, build_bitstream, find_board
 from dloco.hdl import build_core

@@ -4,10 +4,10 @@ import random
 import re
 
 import pytest
+from common import ROOT
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from simulated_board import SimulatedBoard, compile_design
-from support import ROOT
 
 from dloco.boards import Design
 from dloco.boards.gateware.uart import clocks_per_bit

@@ -2,9 +2,9 @@
 
 import pytest
 from amaranth.lib.crc.catalog import CRC32_BZIP2
+from common import codes
 from hypothesis import given
 from hypothesis import strategies as st
-from support import codes
 
 from dloco.boards.protocol import Description, checksum, pack, unpack
 from dloco.hdl import Arch

@@ -3,8 +3,8 @@
 import os
 
 import pytest
+from common import ROOT, dloco
 from simulated_board import SimulatedBoard, compile_design, flip, hold_low, insert, lose, terminal
-from support import ROOT, dloco
 
 from dloco.boards import Design
 from dloco.boards.protocol import pack

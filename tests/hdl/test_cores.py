@@ -5,9 +5,9 @@ from itertools import product
 from random import Random
 
 import pytest
+from common import VECTORS, codes, split_messages, vector_code
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import VECTORS, codes, split_messages, vector_code
 
 from dloco.hdl import CoreSpec, build_core
 from dloco.model import Code, codeword_at, encode_strand, from_text, index_of

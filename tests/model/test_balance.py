@@ -11,9 +11,9 @@ from math import ceil
 from typing import NamedTuple
 
 import pytest
+from common import codes
 from hypothesis import given
 from hypothesis import strategies as st
-from support import codes
 
 from dloco.model import Code, Scheme, codeword_at, encode_strand, index_of
 from dloco.model.bridge import bridge

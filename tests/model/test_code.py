@@ -5,9 +5,9 @@ from dataclasses import FrozenInstanceError
 from fractions import Fraction
 
 import pytest
+from common import codes
 from hypothesis import given
 from hypothesis import strategies as st
-from support import codes
 
 from dloco.model import Code, InputError, Scheme
 

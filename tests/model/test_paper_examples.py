@@ -1,7 +1,7 @@
 """The paper's worked examples, and the pairs that refute its detection claim for scheme II."""
 
 import pytest
-from support import split_messages
+from common import split_messages
 
 from dloco.model import (
     Code,

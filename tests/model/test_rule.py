@@ -5,9 +5,9 @@ from functools import cache
 from itertools import product
 
 import pytest
+from common import codes
 from hypothesis import given
 from hypothesis import strategies as st
-from support import codes
 
 from dloco.model import Code, InputError, codeword_at, index_of
 

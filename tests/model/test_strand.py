@@ -4,9 +4,9 @@ import random
 from itertools import groupby, product
 
 import pytest
+from common import codes
 from hypothesis import given
 from hypothesis import strategies as st
-from support import codes
 
 from dloco.model import Code, Flag, InputError, decode_strand, encode_strand, from_text, to_text
 

@@ -1,5 +1,5 @@
 import pytest
-from support import VECTORS, split_messages, vector_code
+from common import VECTORS, split_messages, vector_code
 
 from dloco.model import (
     Code,

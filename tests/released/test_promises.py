@@ -5,9 +5,9 @@ import json
 from pathlib import Path
 
 import pytest
+from common import ROOT
 from released import surface
 from simulated_board import SimulatedBoard, compile_design
-from support import ROOT
 
 from dloco.boards import Design
 

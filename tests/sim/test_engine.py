@@ -2,9 +2,9 @@ from functools import cache
 
 import numpy as np
 import pytest
+from common import VECTORS, vector_code
 from hypothesis import given
 from hypothesis import strategies as st
-from support import VECTORS, vector_code
 
 from dloco.hdl import Arch
 from dloco.model import Code, InputError, ReferenceEngine, ToolError, from_text, to_text

@@ -2,13 +2,13 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from common import codes
 from hypothesis import given
 from hypothesis import strategies as st
-from support import codes
 
 from dloco.hdl import CoreSpec
 from dloco.model import Code, Flag, InputError, decode_strand, encode_strand, from_text
-from dloco.model.batch import BatchEngine
+from dloco.model.batch.engine import BatchEngine
 from dloco.sim import BenchError, beats, given_traffic, random_traffic
 from dloco.sim.beats import DATA, FLAGS, ID, LAST, Beat
 from dloco.sim.traffic import compare, count_frames

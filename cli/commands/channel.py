@@ -1,0 +1,173 @@
+"""``dloco channel``: undetected errors on the symmetric substitution channel."""
+
+import json
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from dloco.model import BatchEngine, Code, InputError, Scheme, to_text
+from dloco.model.analysis.bounds import bounds, check_sums
+from dloco.model.analysis.channel import DEFAULT_TRIALS, Experiment, check_probability
+from dloco.model.analysis.exhaustion import exhaust, substitutions
+from dloco.support.files import build_dir
+
+from ..options import add_code_options, code_from
+from ..terminal import progress, say, table
+
+DEFAULT_RATES = [1e-5, 1e-4, 1e-3, 4.5e-3, 0.01, 0.03, 0.1]
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_code_options(parser)
+    parser.add_argument(
+        "-p",
+        type=float,
+        nargs="+",
+        action="extend",
+        help="substitution rates (default: 1e-5 to 0.1)",
+    )
+    parser.add_argument(
+        "--trials",
+        type=int,
+        default=DEFAULT_TRIALS,
+        help="frames for each error weight or sampled rate (default: %(default)s)",
+    )
+    parser.add_argument("--seed", type=int, default=0, help="for the random data and errors")
+    parser.add_argument("--json", action="store_true", help="print the results as JSON")
+    mode = parser.add_mutually_exclusive_group()
+    mode.add_argument(
+        "--plot",
+        nargs="?",
+        const="",
+        metavar="FILE",
+        help="also plot the results: .png, .svg or .pdf (default: build/channel/channel.png)",
+    )
+    mode.add_argument(
+        "--figures",
+        nargs="?",
+        const="",
+        metavar="FOLDER",
+        help="draw the paper's Figures 1 and 2 instead (default: in build/channel)",
+    )
+    mode.add_argument(
+        "--exhaust",
+        action="store_true",
+        help="try every single substitution in every frame of a small code instead",
+    )
+
+
+def run(args: Namespace) -> int:
+    for p in args.p or []:
+        check_probability(p)
+    if args.figures is not None:
+        _draw_paper_figures(args)
+    elif args.exhaust:
+        _exhaust(code_from(args), args.json)
+    else:
+        _measure(code_from(args), args)
+    return 0
+
+
+def _measure(code: Code, args: Namespace) -> None:
+    rates = args.p or DEFAULT_RATES
+    if args.plot is not None:
+        from dloco.model.analysis import channel_plot
+
+        path = Path(args.plot) if args.plot else build_dir("channel") / "channel.png"
+        channel_plot.image_format(path)
+    with progress("measuring", None, "frame") as advance:
+        experiment = Experiment(BatchEngine(code), args.trials, args.seed, advance)
+        report = _as_json(experiment, rates) if args.json else _as_text(experiment, rates)
+    print(report)
+    if args.plot is not None:
+        channel_plot.save(channel_plot.draw([experiment], rates), path)
+        say(f"wrote {path}")
+
+
+def _method(experiment: Experiment, p: float) -> str:
+    return "by weight" if experiment.counts_by_weight(p) else "sampled"
+
+
+def _as_json(experiment: Experiment, rates: list[float]) -> str:
+    points = [
+        {
+            "p": p,
+            "bounds": bound._asdict() if (bound := bounds(experiment.code, p)) else None,
+            "measured": experiment.undetected(p)._asdict(),
+            "method": _method(experiment, p),
+        }
+        for p in rates
+    ]
+    results = {
+        "code": str(experiment.code),
+        "trials": experiment.trials,
+        "seed": experiment.seed,
+        "points": points,
+        "single_substitutions_missed": experiment.at_weight(1)._asdict(),
+        "above_bound_below": experiment.above_bound_below(),
+    }
+    return json.dumps(results, indent=2)
+
+
+def _as_text(experiment: Experiment, rates: list[float]) -> str:
+    code = experiment.code
+    names = ["Bound I", "Bound II", "frame bound"] if check_sums(code) else []
+    rows = [["p", *names, "measured", "95% interval", "method", ""]]
+    for p in rates:
+        bound, (value, low, high) = bounds(code, p), experiment.undetected(p)
+        numbers = [f"{number:.2e}" for number in (*(bound or ()), value)]
+        verdict = "above Bound II" if bound and low > bound.frame else ""
+        rows.append(
+            [f"{p:g}", *numbers, f"{low:.2e} to {high:.2e}", _method(experiment, p), verdict]
+        )
+    title = f"Probability that a frame of {code} is decoded wrongly and not flagged"
+    return "\n".join([title, "", table(rows), "", _about_bounds(code), _about_singles(experiment)])
+
+
+def _about_bounds(code: Code) -> str:
+    if shape := check_sums(code):
+        count, length = shape
+        text = f"Bounds I and II are for a check-sum of {length} symbols."
+        return f"{text} A frame has {count}; its bound follows from Bound II."
+    if code.scheme is Scheme.II_A:
+        return "The paper gives no bound for scheme II-A."
+    return f"Scheme {code.scheme} has no check-sum, and so no bound."
+
+
+def _about_singles(experiment: Experiment) -> str:
+    value, low, high = experiment.at_weight(1)
+    if not high:
+        return f"Every single substitution is flagged; none of {experiment.trials:,} got through."
+    text = f"{value:.2%} of single substitutions get through ({low:.2%} to {high:.2%})."
+    if p := experiment.above_bound_below():
+        text += f"\nThey take the code above Bound II where p is below about {p:.1e}."
+    return text
+
+
+def _exhaust(code: Code, as_json: bool) -> None:
+    with progress("decoding", substitutions(code), "frame") as advance:
+        tried, missed, pair = exhaust(BatchEngine(code), advance)
+    example = [to_text(symbols, code.q) for symbols in pair] if pair else None
+    if as_json:
+        results = {"code": str(code), "tried": tried, "missed": missed, "example": example}
+        print(json.dumps(results, indent=2))
+    elif example:
+        print(f"{code} misses {missed:,} of {tried:,} single substitutions ({missed / tried:.2%}).")
+        print("For example, {} read as {} is not flagged.".format(*example))
+    else:
+        print(f"{code} flags every one of {tried:,} single substitutions.")
+
+
+def _draw_paper_figures(args: Namespace) -> None:
+    if args.json or (args.m, args.ell, args.scheme, args.balance, args.q) != (*[None] * 4, 4):
+        raise InputError("--figures draws the paper's own codes: it takes no code and no --json")
+    from dloco.model.analysis.channel_plot import PAPER_FIGURES, PAPER_RATES, draw, save
+
+    folder = Path(args.figures) if args.figures else build_dir("channel")
+    for name, codes in PAPER_FIGURES.items():
+        with progress(name, None, "frame") as advance:
+            runs = [
+                Experiment(BatchEngine(code), args.trials, args.seed, advance) for code in codes
+            ]
+            folder.mkdir(parents=True, exist_ok=True)
+            save(draw(runs, args.p or PAPER_RATES), folder / f"{name}.png")
+        say(f"wrote {folder / name}.png")

@@ -1,0 +1,104 @@
+"""``dloco choose``: the cheapest codes that meet a user's needs."""
+
+import json
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from math import floor
+
+from dloco.model import InputError
+from dloco.model.analysis.choice import Needs, Offer, cheapest, relaxations
+
+from ..describe import figures, gc_percentages, gc_text
+from ..terminal import say, table
+
+
+def configure(parser: ArgumentParser) -> None:
+    needs = parser.add_argument_group("needs")
+    needs.add_argument(
+        "--min-rate", type=float, default=0.0, metavar="BITS", help="least rate, in bits a base"
+    )
+    needs.add_argument(
+        "--max-length", type=int, default=240, metavar="BASES", help="longest strand (default: 240)"
+    )
+    needs.add_argument(
+        "--gc",
+        type=float,
+        nargs=2,
+        default=Needs.gc,
+        metavar=("LOW", "HIGH"),
+        help="GC window of every strand, in percent (default: any)",
+    )
+    needs.add_argument(
+        "--max-run", type=int, default=3, metavar="BASES", help="longest run (default: 3)"
+    )
+    needs.add_argument(
+        "--detect", action="store_true", help="every single substitution must be flagged"
+    )
+    needs.add_argument(
+        "--balance",
+        action=BooleanOptionalAction,
+        default=True,
+        help="list balanced codes only (default: yes)",
+    )
+    parser.add_argument("--count", type=int, default=10, help="most codes to list (default: 10)")
+    parser.add_argument("--json", action="store_true", help="print the codes as JSON")
+
+
+def run(args: Namespace) -> int:
+    if args.count < 1:
+        raise InputError(f"--count must be 1 or more, not {args.count}")
+    needs = Needs(
+        args.min_rate, args.max_length, tuple(args.gc), args.max_run, args.detect, args.balance
+    )
+    if 0 < needs.min_rate < 1:
+        doubled = 2 * needs.min_rate
+        say(f"note: rates are in bits a base; for that normalized rate, give {doubled:g}")
+    offers = cheapest(needs)[: args.count]
+    if not offers:
+        raise InputError(
+            f"no code meets these needs. Relax them in one of these ways:\n{_advice(needs)}"
+        )
+    if args.json:
+        print(json.dumps([_figures(offer) for offer in offers], indent=2))
+    else:
+        header = "code", "adder", "ROM bits", "bits/base", "normalized", "frames", "bases", "GC"
+        print(table([(*header, "detection"), *map(_row, offers)]))
+    return 0
+
+
+def _row(offer: Offer) -> tuple[object, ...]:
+    code, frames = offer.code, offer.frames[-1]
+    return (
+        code,
+        code.adder_width,
+        code.rom_bits,
+        f"{float(code.rate):.4f}",
+        f"{code.normalized_rate:.4f}",
+        frames,
+        frames * code.frame_length,
+        gc_text(code.gc_window(frames)),
+        "yes" if code.detects_single_substitution else "no",
+    )
+
+
+def _figures(offer: Offer) -> dict[str, object]:
+    return {**figures(offer.code, offer.frames[-1]), "fewest_frames": offer.frames[0]}
+
+
+def _advice(needs: Needs) -> str:
+    return table(
+        ("", " ".join(_option(name, offer) for name in names), f"gives {offer.code}")
+        for names, offer in relaxations(needs)
+    )
+
+
+def _option(need: str, offer: Offer) -> str:
+    """The option to type so that a need lets this offer through."""
+    code, (frames,) = offer
+    return {
+        "min_rate": f"--min-rate {floor(code.rate * 10_000) / 10_000:g}",
+        "max_length": f"--max-length {frames * code.frame_length}",
+        "gc": "--gc {:g} {:g}".format(*gc_percentages(code.gc_window(frames))),
+        "max_run": f"--max-run {code.ell}",
+        "detect": "without --detect",
+        "balanced": "--no-balance",
+    }[need]

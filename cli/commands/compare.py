@@ -1,0 +1,163 @@
+"""``dloco compare``: area and speed over many codes."""
+
+import sys
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from collections.abc import Sequence
+from functools import partial
+from importlib.util import find_spec
+from itertools import product
+from pathlib import Path
+
+from dloco.hdl import Arch, Role, Rom
+from dloco.model import Code, InputError, Scheme
+from dloco.support.files import build_dir, write_whole
+from dloco.synth import PARTS, Design, Job, Row, compare, prepare_tools
+from dloco.synth.comparison.columns import tabulate
+from dloco.synth.comparison.crossing import crossings
+from dloco.synth.comparison.design import ARCHS
+from dloco.synth.comparison.row import beside_separate_cores, to_csv, to_json
+from dloco.synth.comparison.sweep import sharing_designs, sweep_codes, sweep_designs
+from dloco.synth.comparison.table_codec import MAX_TABLE_M
+
+from ..options import codes_from
+from ..terminal import progress, say, table
+
+BASELINE_LENGTHS = range(2, MAX_TABLE_M + 1)
+MAX_SEEDS = 99
+MAX_DESIGNS = 2000
+
+
+def configure(parser: ArgumentParser) -> None:
+    lists = parser.add_argument_group("what to compare", "Every combination is measured.")
+    add_list = partial(lists.add_argument, action="extend", nargs="+")
+    add_list("-m", "--m", type=int, help="symbols in a codeword (default: 21)")
+    add_list("-l", "--ell", type=int, help="longest run of one symbol (default: 3)")
+    add_list("--scheme", help=f"{', '.join(Scheme)} (default: IV, or II-B where ell < 3)")
+    add_list("--arch", choices=ARCHS, help="table is a look-up table (default: serial pipelined)")
+    add_list("--rom", choices=[*map(str, Rom)], help="for serial cores (default: as in verilog)")
+    add_list("--role", choices=[*map(str, Role)], help="(default: both)")
+    add_list(
+        "--code",
+        metavar="M:L:SCHEME",
+        help="show one core that switches between these codes beside a core for each",
+    )
+    lists.add_argument("--balance", action=BooleanOptionalAction, help="(default: yes)")
+    lists.add_argument("--q", type=int, default=4, help="symbols in the alphabet (default: 4)")
+    lists.add_argument(
+        "--baseline",
+        action="store_true",
+        help="set adders against a look-up table: the defaults become "
+        f"-m {' '.join(map(str, BASELINE_LENGTHS))} --scheme none --arch {' '.join(ARCHS)}",
+    )
+
+    how = parser.add_argument_group("how to measure")
+    how.add_argument("--part", choices=PARTS, default="up5k", help="the FPGA (default: up5k)")
+    how.add_argument("--pnr", action="store_true", help="place and route, for the clock and speed")
+    how.add_argument("--seeds", type=int, help="placements to take the median of (default: 3)")
+    how.add_argument("--no-gates", action="store_true", help="skip the NAND2 count, to save time")
+    how.add_argument("-j", "--jobs", type=int, help="tools to run at once (default: all cores)")
+
+    output = parser.add_argument_group("output")
+    output.add_argument(
+        "-o", "--output", type=Path, help="folder for CSV, JSON and plots (default: build/compare)"
+    )
+    shown = output.add_mutually_exclusive_group()
+    shown.add_argument("--csv", action="store_true", help="print CSV instead of the table")
+    shown.add_argument("--json", action="store_true", help="print JSON instead of the table")
+    shown.add_argument("--paths", action="store_true", help="print the critical paths as well")
+
+
+def run(args: Namespace) -> int:
+    part, seeds = PARTS[args.part], _seeds(args)
+    if args.jobs is not None and args.jobs < 1:
+        raise InputError(f"--jobs must be at least 1, not {args.jobs}")
+    groups = _sharing_groups(args) if args.code else [_sweep(args)]
+    prepare_tools(["yosys", part.nextpnr], say)
+    folder = args.output or build_dir("compare")
+    folder.mkdir(parents=True, exist_ok=True)
+
+    jobs = {design: Job(design, part, seeds, not args.no_gates) for g in groups for design in g}
+    with progress("measuring", len(jobs), "core") as advance:
+        measured = compare(jobs.values(), args.jobs, advance)
+    rows = []
+    for group in groups:
+        first, *others = (measured[jobs[design]] for design in group)
+        rows += beside_separate_cores(first, others) if len(first.codes) > 1 else [first, *others]
+
+    written = _write_files(rows, folder)
+    if args.csv or args.json:
+        sys.stdout.write(to_csv(rows) if args.csv else to_json(rows))
+    else:
+        _print_report(rows, args.paths)
+    say(f"wrote {', '.join(written)} in {folder}")
+    return 0
+
+
+def _seeds(args: Namespace) -> int:
+    if args.seeds is None:
+        return 3 if args.pnr or args.paths else 0
+    if not 1 <= args.seeds <= MAX_SEEDS:
+        raise InputError(f"--seeds must be from 1 to {MAX_SEEDS}, not {args.seeds}")
+    return int(args.seeds)
+
+
+def _sweep(args: Namespace) -> list[Design]:
+    reasons: list[str] = []
+    codes = sweep_codes(
+        args.m or (BASELINE_LENGTHS if args.baseline else [Code().m]),
+        args.ell or [Code().ell],
+        args.scheme or [Scheme.NONE if args.baseline else None],
+        reasons.append,
+        balanced=args.balance,
+        q=args.q,
+    )
+    archs = args.arch or (ARCHS if args.baseline else Arch)
+    roms = args.rom or [None]
+    designs = sweep_designs(args.role or Role, codes, archs, roms, reasons.append)
+    if not designs:
+        raise InputError(f"nothing to compare: {reasons[0]}")
+    if len(designs) > MAX_DESIGNS:
+        raise InputError(f"these lists make {len(designs):,} cores; the limit is {MAX_DESIGNS:,}")
+    for reason in dict.fromkeys(reasons):
+        say(f"left out: {reason}")
+    return designs
+
+
+def _sharing_groups(args: Namespace) -> list[list[Design]]:
+    codes = codes_from(args)
+    if args.baseline or set(args.arch or ()) - {Arch.SERIAL}:
+        raise InputError("--code compares serial cores only: drop --arch and --baseline")
+    choices = dict.fromkeys(product(args.role or Role, args.rom or [None]))
+    return [sharing_designs(role, codes, rom) for role, rom in choices]
+
+
+def _write_files(rows: Sequence[Row], folder: Path) -> list[str]:
+    write_whole(folder / "compare.csv", to_csv(rows))
+    write_whole(folder / "compare.json", to_json(rows))
+    if find_spec("matplotlib") is None:
+        say("no plots: they need the plot extra, dloco[plot]")
+        return ["compare.csv", "compare.json"]
+    from dloco.synth.comparison.plots import plot_area_against_m, plot_rate_against_area
+
+    plot_area_against_m(rows, folder / "area.png")
+    plot_rate_against_area(rows, folder / "rate.png")
+    return ["compare.csv", "compare.json", "area.png", "rate.png"]
+
+
+def _print_report(rows: Sequence[Row], paths: bool) -> None:
+    print(table(tabulate(rows)))
+    print(
+        f"\nPart: {rows[0].part.title}. rate: message bits a symbol. "
+        "adder, paper: the widest in the netlist, and the paper's. gates: NAND2 equivalents."
+    )
+    for crossing in crossings(rows):
+        print(crossing)
+    routed = [row for row in rows if row.log]
+    if routed and not paths:
+        print("MHz is the median of the seeds; --paths shows each, and the critical paths.")
+    for row in routed if paths else ():
+        seeds = ", ".join(f"{fmax:.1f}" for fmax in row.fmax_by_seed)
+        name = " ".join(filter(None, [row.arch, row.role, row.code_names, row.rom]))
+        print(f"\n{name}: {seeds} MHz. The median's log is {row.log}")
+        for net, nanoseconds in row.critical_path:
+            print(f"{nanoseconds:8.2f} ns  {net}")

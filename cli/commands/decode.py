@@ -1,0 +1,75 @@
+"""``dloco decode``: reads back to the file, or lines of bases to lines of bits."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+from dloco.model import Code, DamageError, InputError
+from dloco.pool import recover
+from dloco.pool.format.layout import DEFAULT_LENGTH
+from dloco.pool.raw import FLAGGED, decode_lines, read_strands
+
+from .. import streams
+from ..engines import add_engine_options, open_engine
+from ..options import add_code_options, code_from
+from ..terminal import progress, say
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "reads",
+        nargs="*",
+        metavar="READS",
+        help="FASTA, FASTQ, a CSV or TSV sheet, or one sequence a line; - is standard input",
+    )
+    streams.add_output_options(parser, "the file")
+    parser.add_argument(
+        "--raw",
+        action="store_true",
+        help="turn each line of bases into bits; a flagged frame prints as question marks",
+    )
+    add_engine_options(parser)
+    pool = parser.add_argument_group("pool")
+    pool.add_argument(
+        "--length",
+        type=int,
+        metavar="BASES",
+        help=f"the strand length that encode printed (default: {DEFAULT_LENGTH})",
+    )
+    pool.add_argument("--pool", metavar="NAME", help="which pool to decode, if there are several")
+    add_code_options(parser)
+
+
+def run(args: Namespace) -> int:
+    (_decode_lines if args.raw else _decode_pool)(args, code_from(args))
+    return 0
+
+
+def _decode_lines(args: Namespace, code: Code) -> None:
+    streams.refuse_with_raw(args, "length", "pool")
+    names, strands = args.reads or [streams.STANDARD], []
+    with streams.open_output(args, names) as output, open_engine(args, code) as engine:
+        for name in names:
+            with streams.open_input(name) as file:
+                strands += read_strands(code, file)
+        lines = decode_lines(engine, strands, progress)
+        streams.write_lines(output, lines)
+    if flagged := sum(line.count(FLAGGED) for line in lines) // code.message_bits:
+        frames = sum(map(len, lines)) // code.message_bits
+        raise DamageError(f"{flagged:,} of {frames:,} frames flagged")
+
+
+def _decode_pool(args: Namespace, code: Code) -> None:
+    if not args.reads:
+        raise InputError("name the files of reads, or - for standard input")
+    if args.output is None and sys.stdout and sys.stdout.isatty():
+        raise InputError("name the file to write with -o, or give -o - to show it here")
+    with streams.open_output(args, args.reads) as output, open_engine(args, code) as engine:
+        reads = streams.sequences_in(args.reads)
+        result = recover(reads, engine, length=args.length, name=args.pool, progress=progress)
+        output.write(result.data)
+    say(
+        f"pool {result.name}: {len(result.data):,} bytes match their hash; {result.reads:,} reads "
+        f"gave {result.found:,} of {result.written:,} strands, and {result.needed:,} are needed"
+    )
+    if result.others:
+        say(f"the reads also hold strands of pool {', '.join(result.others)}")

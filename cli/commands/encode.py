@@ -1,0 +1,102 @@
+"""``dloco encode``: a file to an oligo pool, or lines of bits to lines of bases."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from dloco.model import Code, InputError, from_text
+from dloco.model.rule import keeps_run_limit
+from dloco.pool import Pool, Primers
+from dloco.pool.encode import DEFAULT_PARITY
+from dloco.pool.format.header import MAX_FILE_BYTES, check_size
+from dloco.pool.format.layout import DEFAULT_LENGTH, Layout
+from dloco.pool.raw import encode_lines, read_bits
+
+from .. import streams
+from ..engines import add_engine_options, open_engine
+from ..options import add_code_options, code_from
+from ..terminal import progress, say
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help="the file, or - for standard input")
+    streams.add_output_options(parser, "the pool: FASTA, or by its name .csv, .tsv, .txt or .gz")
+    parser.add_argument(
+        "--raw", action="store_true", help="turn each line of 0s and 1s into one strand"
+    )
+    add_engine_options(parser)
+    pool = parser.add_argument_group("pool")
+    pool.add_argument(
+        "--length",
+        type=int,
+        metavar="BASES",
+        help=f"the most bases in a strand, primers apart (default: {DEFAULT_LENGTH})",
+    )
+    pool.add_argument(
+        "--parity",
+        type=percent,
+        metavar="PERCENT",
+        help=f"extra strands that make up for lost ones (default: {DEFAULT_PARITY})",
+    )
+    pool.add_argument("--forward-primer", metavar="BASES", help="starts every oligo")
+    pool.add_argument(
+        "--reverse-primer", metavar="BASES", help="its reverse complement ends every oligo"
+    )
+    add_code_options(parser)
+
+
+def percent(text: str) -> float:
+    return float(text.removesuffix("%"))
+
+
+def run(args: Namespace) -> int:
+    (_encode_lines if args.raw else _encode_file)(args, code_from(args))
+    return 0
+
+
+def _encode_lines(args: Namespace, code: Code) -> None:
+    streams.refuse_with_raw(args, "length", "parity", "forward_primer", "reverse_primer")
+    name = args.file or streams.STANDARD
+    with streams.open_output(args, [name]) as output, open_engine(args, code) as engine:
+        with streams.open_input(name) as file:
+            messages = read_bits(code, file)
+        streams.write_lines(output, encode_lines(engine, messages, progress))
+
+
+def _encode_file(args: Namespace, code: Code) -> None:
+    if args.file is None:
+        raise InputError("name the file to encode, or - for standard input")
+    length = Layout(code, args.length).length
+    primers = Primers(args.forward_primer or "", args.reverse_primer or "")
+    parity = DEFAULT_PARITY if args.parity is None else args.parity
+    with streams.open_output(args, [args.file]) as output, open_engine(args, code) as engine:
+        pool = Pool(_content(args.file), engine, length=length, parity=parity, primers=primers)
+        streams.write_by_name(output, args.output, pool, len(pool), pool.name, "fasta")
+
+    say(
+        f"pool {pool.name}: {len(pool):,} oligos of {pool.oligo_length} bases hold "
+        f"{pool.file_bytes:,} bytes, {8 * pool.file_bytes / (len(pool) * pool.oligo_length):.3f} "
+        "bits a base"
+    )
+    for primer in primers.forward, primers.reverse:
+        if not keeps_run_limit(code, from_text(primer)):
+            say(f"warning: primer {primer} itself has a run over {code.ell}")
+    if options := _decode_options(code, length):
+        say(f"keep this with the pool, since decoding needs it: dloco decode {options}")
+    else:
+        say("dloco decode reads this pool with no options")
+
+
+def _content(name: str) -> bytes:
+    with streams.open_input(name) as file:
+        if name != streams.STANDARD:
+            check_size(Path(name).stat().st_size)
+        data = file.read(MAX_FILE_BYTES + 1)
+        check_size(len(data))
+        return data
+
+
+def _decode_options(code: Code, length: int) -> str:
+    if (code, length) == (Code(), DEFAULT_LENGTH):
+        return ""
+    balance = "" if code.balanced else " --no-balance"
+    return f"-m {code.m} -l {code.ell} --scheme {code.scheme}{balance} --length {length}"

@@ -1,0 +1,39 @@
+"""``dloco formal``."""
+
+from argparse import ArgumentParser, Namespace
+
+from dloco.sim.formal.proofs import all_proofs, quick_proofs
+from dloco.sim.formal.prover import Proof, prove, require_formal
+from dloco.support.parallel import in_parallel
+
+from ..options import add_arch_option
+from ..terminal import say
+
+ROW = "{:20}{:11}{:25}{:12}{:11}{}"
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_arch_option(parser, default=None)
+    parser.add_argument("--quick", action="store_true", help="prove each claim for scheme IV only")
+
+
+def run(args: Namespace) -> int:
+    require_formal(say)
+    proofs = quick_proofs() if args.quick else all_proofs()
+    proofs = [proof for proof in proofs if args.arch in (None, proof.arch)]
+    print(ROW.format("claim", "cores", "code", "depth", "stalls", "covers reached"), flush=True)
+    with in_parallel(_row, proofs) as rows:
+        for row in rows:
+            print(row, flush=True)
+    print(f"PASS: {len(proofs)} proofs")
+    return 0
+
+
+def _row(proof: Proof) -> str:
+    covers = prove(proof)
+    code = str(proof.codes[0]) if len(proof.codes) == 1 else f"{len(proof.codes)} in one core"
+    rom = f", {proof.rom} ROM" if proof.rom else ""
+    depth, stalls = "unbounded", "any"
+    if proof.bounded:
+        depth, stalls = f"{proof.depth} clocks", "one pause" if proof.pauses else "none"
+    return ROW.format(proof.claim, proof.arch, code + rom, depth, stalls, covers)

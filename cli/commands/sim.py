@@ -1,0 +1,85 @@
+"""``dloco sim``."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from functools import partial
+from operator import call
+from pathlib import Path
+
+from dloco.hdl import CoreSpec, Role
+from dloco.sim import RtlEngine, check_in_amaranth, check_in_cocotb, random_traffic
+from dloco.sim.benches.cocotb import SIMULATORS, require_cocotb
+from dloco.sim.traffic import Traffic, count_frames
+from dloco.support.files import build_dir
+from dloco.support.parallel import in_parallel
+
+from ..bench_options import add_seed_option, specs_from
+from ..demonstration import send_file, show_substitutions
+from ..options import add_arch_option, add_code_options, add_rom_option, code_from
+from ..terminal import say
+
+# Traffic is measured in symbols, so that a long code takes about as long as a short one.
+AMARANTH_SYMBOLS = 2_400
+COCOTB_SYMBOLS = 4_800
+FEWEST_FRAMES, MOST_FRAMES = 12, 200
+RESETS = 2
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_code_options(parser)
+    add_arch_option(parser, default=None)
+    add_rom_option(parser)
+    parser.add_argument(
+        "--sim",
+        type=str.lower,
+        choices=SIMULATORS,
+        default="verilator",
+        help="the simulator under cocotb (default: verilator)",
+    )
+    parser.add_argument("--waves", action="store_true", help="write VCD files to build/sim")
+    add_seed_option(parser)
+
+
+def run(args: Namespace) -> int:
+    code = code_from(args)
+    specs = specs_from(args, [code])
+    require_cocotb(args.sim)
+    folder = build_dir("sim")
+    waves = folder if args.waves else None
+
+    steps: dict[str, Callable[[], str]] = {}
+    for spec in specs:
+        core = f"{spec.arch} {spec.role}"
+        steps[f"{core}, Amaranth"] = partial(_amaranth, spec, args.seed, waves)
+        steps[f"{core}, cocotb"] = partial(_cocotb, spec, args.seed, waves, args.sim)
+        if spec.role is Role.DECODER:
+            engine = RtlEngine(code, spec.arch, spec.rom)
+            steps[f"{spec.arch}, file"] = partial(send_file, engine, folder / f"{spec.arch}.fasta")
+            steps[f"{spec.arch}, substitutions"] = partial(show_substitutions, engine, args.seed)
+
+    say(f"checking the cores for {code} against the model; a first run compiles them")
+    width = max(map(len, steps))
+    with in_parallel(call, list(steps.values())) as results:
+        for name, result in zip(steps, results, strict=True):
+            print(f"{name:{width}}  {result}", flush=True)
+    print(f"PASS: the hardware matches the model; {'waves and ' * args.waves}pools are in {folder}")
+    return 0
+
+
+def _amaranth(spec: CoreSpec, seed: int, waves: Path | None) -> str:
+    traffic = _traffic(spec, AMARANTH_SYMBOLS, seed)
+    vcd = waves and waves / f"{spec.arch}-{spec.role}-amaranth.vcd"
+    check_in_amaranth(spec, traffic, resets=RESETS, seed=seed, waves=vcd)
+    return f"{count_frames(spec, traffic)} frames match, under stalls and {RESETS} resets"
+
+
+def _cocotb(spec: CoreSpec, seed: int, waves: Path | None, simulator: str) -> str:
+    traffic = _traffic(spec, COCOTB_SYMBOLS, seed + 1)
+    vcd = waves and waves / f"{spec.arch}-{spec.role}-cocotb.vcd"
+    check_in_cocotb(spec, traffic, simulator=simulator, seed=seed, waves=vcd)
+    return f"{count_frames(spec, traffic)} frames match, under stalls, on {simulator.title()}"
+
+
+def _traffic(spec: CoreSpec, symbols: int, seed: int) -> Traffic:
+    frames = symbols // spec.codes[0].frame_length
+    return random_traffic(spec, min(max(frames, FEWEST_FRAMES), MOST_FRAMES), seed)

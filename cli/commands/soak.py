@@ -1,0 +1,35 @@
+"""``dloco soak``."""
+
+from argparse import ArgumentParser, Namespace
+
+from dloco.sim.benches.soak import soak
+
+from ..bench_options import add_seed_option, specs_from, whole_number
+from ..options import add_arch_option, add_code_options, add_rom_option, codes_from
+from ..terminal import progress, say, table
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_code_options(parser, several=True)
+    add_arch_option(parser, default=None)
+    add_rom_option(parser)
+    parser.add_argument(
+        "--frames",
+        type=whole_number(1, 10**10),
+        default=10_000_000,
+        help="frames for each encoder and each decoder (default: 10000000)",
+    )
+    add_seed_option(parser)
+
+
+def run(args: Namespace) -> int:
+    rows: list[list[str]] = []
+    for spec in specs_from(args, codes_from(args)):
+        say(f"soaking the {spec}")
+        core = f"{spec.arch} {spec.role}"
+        with progress(core, args.frames, "frame") as advance:
+            tally = soak(spec, args.frames, seed=args.seed, advance=advance)
+        rows.append([core, *(f"{count:,}" for count in tally.values())])
+    print(table([["core", *tally], *rows]))
+    print("PASS: no mismatch and no hang")
+    return 0

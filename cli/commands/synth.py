@@ -1,0 +1,35 @@
+"""`dloco synth`: build a bitstream for a board, and report on it."""
+
+from argparse import ArgumentParser, Namespace
+
+from dloco.boards import Design, build_bitstream, find_board
+from dloco.boards.design import DEFAULT_CODES
+
+from ..board_option import add_board_option
+from ..options import add_arch_option, add_code_options, add_rom_option, codes_from
+from ..synth_report import report
+from ..terminal import say
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.epilog = (
+        f"With no code option, serial cores hold {', '.join(map(str, DEFAULT_CODES))} "
+        "and switch between them at run time."
+    )
+    add_board_option(parser)
+    add_code_options(parser, several=True)
+    add_arch_option(parser)
+    add_rom_option(parser)
+
+
+def run(args: Namespace) -> int:
+    design = design_from(args)
+    print(report(build_bitstream(find_board(args.board), design, say)))
+    return 0
+
+
+def design_from(args: Namespace) -> Design:
+    given = any(value is not None for value in (args.m, args.ell, args.scheme, args.balance))
+    if given or args.code or args.q != 4 or args.arch != "serial":
+        return Design(tuple(codes_from(args)), args.arch, args.rom)
+    return Design(rom=args.rom)

@@ -1,0 +1,61 @@
+"""``dloco tables``: the paper's Tables I to III and the capacity, with scheme IV added."""
+
+import json
+from argparse import ArgumentParser, Namespace
+from fractions import Fraction
+from math import log2
+
+from dloco.model.analysis.capacity import adjacency, capacity, growth
+from dloco.model.analysis.tables import Row, adder_table, rate_table, strand_table
+
+from ..describe import gc_text
+from ..terminal import table
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "-l", "--ell", type=int, default=3, help="longest run of one symbol (default: 3)"
+    )
+    parser.add_argument("--q", type=int, default=4, help="symbols in the alphabet (default: 4)")
+    parser.add_argument("--json", action="store_true", help="print the figures as JSON")
+
+
+def run(args: Namespace) -> int:
+    ell, q = args.ell, args.q
+    bits = capacity(ell, q)
+    limit: Row = {"eigenvalue": growth(ell, q), "bits": bits, "normalized": bits / log2(q)}
+    rates, strands, adders = rate_table(ell, q), strand_table(ell, q), adder_table(ell, q)
+    if args.json:
+        results = {
+            "ell": ell,
+            "q": q,
+            "rates": rates,
+            "strands": strands,
+            "adders": adders,
+            "capacity": {"matrix": adjacency(ell, q).tolist(), **limit},
+        }
+        print(json.dumps(results, indent=2, default=float))
+        return 0
+    sections = {
+        "Table I: normalized rates": rates,
+        "Table II: strands (detection: of every single substitution; storage in bits)": strands,
+        "Table III: adder sizes in bits": adders,
+        "Capacity: the state diagram's largest eigenvalue, and bits a symbol": [limit],
+    }
+    print(f"ell = {ell}, q = {q}")
+    for title, rows in sections.items():
+        if rows:
+            cells = [[_cell(value) for value in row.values()] for row in rows]
+            print(f"\n{title}\n{table([list(rows[0]), *cells])}")
+    return 0
+
+
+def _cell(value: object) -> str:
+    match value:
+        case bool():
+            return "yes" if value else "no"
+        case float():
+            return f"{value:.4f}"
+        case (Fraction() as low, Fraction() as high):
+            return gc_text((low, high))
+    return str(value)

@@ -1,9 +1,0 @@
-"""Draw the plots of choosing.md again, into img/. Run by ``make figures``."""
-
-import sys
-from pathlib import Path
-
-from dloco.cli import main
-
-if __name__ == "__main__":
-    sys.exit(main(["channel", "--figures", str(Path(__file__).parent / "img")]))

@@ -1,0 +1,70 @@
+"""The description at the head of an exported core."""
+
+from dloco.model import Code
+from dloco.model.alphabet import BASES
+
+from ..core import Core
+from ..spec import Arch, CoreSpec, Role
+from .axi import PORT_FOR_FIELD, axi_widths
+
+
+def datasheet(core: Core, name: str) -> list[str]:
+    """Lines that give the core's codes, port layout and latency."""
+    spec = core.spec
+    beat = "symbol" if spec.arch is Arch.SERIAL else "frame"
+    rom = f", {spec.rom} ROM" if spec.arch is Arch.SERIAL else ""
+    several = len(spec.codes) > 1
+    return [
+        f"{name}: D-LOCO {spec.role}, {spec.arch} (one {beat} a clock){rom}.",
+        "The codes are by Irimagzi, Uslan and Hareedy, arXiv 2311.08325.",
+        "",
+        *(
+            line
+            for number, code in enumerate(spec.codes)
+            for line in _describe(code, f"Code {number}" if several else "Code")
+        ),
+        "",
+        "Ports (AXI4-Stream; unused high bits are ignored on input and zero on output):",
+        f"  {'clk, rst':22}rising edge; reset is synchronous, active high, and needs one clock",
+        *_ports(spec, "s_axis"),
+        *_ports(spec, "m_axis"),
+        "",
+        f"Latency: {core.latency} clocks from a strand's first beat in to its first beat out"
+        + (", for code 0." if several else "."),
+        "A frame is finished only when the next one, or tlast, has come in.",
+    ]
+
+
+def _describe(code: Code, label: str) -> list[str]:
+    balance = "balanced" if code.balanced else "unbalanced"
+    return [
+        f"{label}: m={code.m}, ell={code.ell}, q={code.q}, scheme {code.scheme}, {balance}.",
+        f"  A frame is {code.frame_length} symbols. Its message is {code.message_bits} bits:"
+        f" {code.index_bits} of index above {code.bridge_bits} for the bridge.",
+    ]
+
+
+def _ports(spec: CoreSpec, side: str) -> list[str]:
+    incoming = side == "s_axis"
+    layout = spec.input_layout if incoming else spec.output_layout
+    used = f"[{layout['data'].width - 1}:0]"
+    alphabet = " ".join(f"{base}={n}" for n, base in enumerate(BASES))
+    if incoming == (spec.role is Role.ENCODER):
+        content = f"{used} one message, right-aligned"
+    elif spec.arch is Arch.PIPELINED:
+        content = f"{used} one frame, first symbol in [1:0]; {alphabet}"
+    else:
+        content = f"{used} one symbol" + (f"; {alphabet}" if spec.codes[0].q == 4 else "")
+    meanings = {
+        "data": content,
+        "last": "a strand's final beat",
+        "id": "code number, read on a strand's first beat; unknown means 0"
+        if incoming
+        else "the code that was used",
+        "flags": "flagged: [0] any cause, [1] run, [2] index range, [3] bridge, [4] cut",
+    }
+    lines = []
+    for field, width in axi_widths(layout).items():
+        port = f"{side}_{PORT_FOR_FIELD[field]}" + (f"[{width - 1}:0]" if width > 1 else "")
+        lines.append(f"  {port:22}{meanings[field]}")
+    return [*lines, f"  {side}_tvalid, {side}_tready"]

@@ -1,0 +1,1 @@
+"""The paper's units, and the small logic that both architectures share."""

@@ -1,0 +1,1 @@
+"""The cores that take one frame per clock."""

@@ -1,0 +1,70 @@
+"""Pipelined sums of many weighted bits: the index, the check-sums and the disparity."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from amaranth import Cat, Value
+
+from ..parts.logic import resized, select
+from .registers import Pipeline, Timed
+
+# A table of this many inputs is one LUT for each of its bits.
+TABLE_INPUTS = 4
+# A carry chain this long is about as slow as the logic around it.
+WIDEST_COLUMN = 24
+
+
+class _Term(NamedTuple):
+    value: Value
+    clock: int
+    largest: int
+
+
+def weighted_sum(
+    pipe: Pipeline, name: str, bits: Sequence[tuple[Timed, int]], width: int, offset: int = 0
+) -> Timed:
+    """``offset`` plus the weight of each bit that is set, modulo ``2**width``.
+
+    Each few bits of like weight look their sum up in a table, and a tree adds the tables. A wide
+    sum is cut into columns, each of which adds the overflow of the one below as its last term.
+    """
+    bits = sorted(bits, key=lambda bit: (bit[0].clock, bit[1]))
+    groups = [bits[n : n + TABLE_INPUTS] for n in range(0, len(bits), TABLE_INPUTS)]
+    heaviest = max(groups, key=lambda group: sum(weight for _, weight in group))
+    tables = []
+    for group in groups:
+        entries = [offset if group is heaviest else 0]
+        for _, weight in group:
+            entries += [entry + weight for entry in entries]
+        clock = max(bit.clock for bit, _ in group)
+        tables.append((Cat(pipe.at(name, bit, clock) for bit, _ in group), clock, entries))
+
+    count = -(-width // WIDEST_COLUMN)
+    columns: list[Timed] = []
+    terms: list[_Term] = []
+    for low, high in pairwise(width * n // count for n in range(count + 1)):
+        for index, clock, entries in tables:
+            parts = [entry % (1 << high) >> low for entry in entries]
+            if any(parts):
+                terms.append(
+                    _Term(pipe.register(name, select(index, parts)), clock + 1, max(parts))
+                )
+        total, kept = _tree(pipe, name, terms, width - low), high - low
+        columns.append(Timed(resized(total.value, kept), total.clock))
+        overflow = _Term(total.value[kept:], total.clock, total.largest >> kept)
+        terms = [overflow] if overflow.largest else []
+
+    clock = max(column.clock for column in columns)
+    return Timed(Cat(pipe.at(name, column, clock) for column in columns), clock)
+
+
+def _tree(pipe: Pipeline, name: str, terms: Sequence[_Term], width: int) -> _Term:
+    while len(terms) > 1:
+        # Terms of like size are added to each other, so that the narrow ones stay narrow.
+        a, b, *others = sorted(terms, key=lambda term: (term.clock, term.largest))
+        largest = a.largest + b.largest
+        waited = pipe.delay(name, a.value, b.clock - a.clock)
+        total = pipe.add(name, waited, b.value, min(width, largest.bit_length()))
+        terms = [*others, _Term(total, b.clock + 1, largest)]
+    return terms[0]

@@ -1,0 +1,129 @@
+"""The encoder that writes one frame a clock."""
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import data
+
+from dloco.model import Scheme
+
+from ..parts.balancer import Balancer, complemented_if, lean_of
+from ..parts.bridge import Bridge, steered_bits, written_bits
+from ..parts.checksum import SUMS, sums_complemented_if, unrolled_checksums
+from .adder_tree import weighted_sum
+from .codewords import unrolled_codeword
+from .core import PipelinedCore, Unrolled
+from .registers import Pipeline, Timed
+
+# All that a bridge needs to know about the frames on its two sides.
+ENDS = data.StructLayout({"first": 2, "final": 2, "last": 1, "bits": 2, "sums": SUMS})
+BALANCING_CLOCKS = 3
+
+
+class PipelinedEncoder(PipelinedCore):
+    """Unrolls the steps, then balances and bridges whole codewords."""
+
+    def _unroll(self, pipe: Pipeline) -> Unrolled:
+        m, code, message = pipe.m, self.code, self.i.payload
+        codeword, found = unrolled_codeword(pipe, code, message.data[code.bridge_bits :])
+        rest = Cat(self.i.valid, message.last, message.data[: code.bridge_bits])
+        rest = pipe.long_delay("rest", rest, found, reset=True)
+        valid, last, bits = rest[0], rest[1], rest[2:]
+        payload = Signal(self.spec.output_layout)
+        if code.scheme is Scheme.NONE:
+            m.d.comb += [payload.data.eq(codeword), payload.last.eq(1)]
+            return Unrolled(payload, valid, found)
+
+        # From here on, clocks count from the whole codeword.
+        sums = unrolled_checksums(pipe, code, codeword)
+        half_disparity = self._half_disparity(pipe, codeword, bits)
+        clock = max(sums.clock, half_disparity.clock)
+        ends = Signal(ENDS)
+        m.d.comb += [
+            ends.eq(pipe.delay("ends", Cat(codeword[:2], codeword[-2:], last, bits), clock)),
+            ends.sums.eq(pipe.at("sums", sums, clock)),
+        ]
+        valid = pipe.delay("valid", valid, clock, reset=True)
+
+        complement: Value = Const(0)
+        if code.balanced:
+            complement = self._balance(pipe, ends, pipe.at("half", half_disparity, clock), valid)
+            ends = pipe.delay("ends", ends, BALANCING_CLOCKS)
+            valid = pipe.delay("valid", valid, BALANCING_CLOCKS, reset=True)
+            clock += BALANCING_CLOCKS
+        codeword = complemented_if(complement, pipe.long_delay("waiting", codeword, clock))
+        ends = self._as_written(m, ends, complement)
+
+        # A frame waits here for the next, whose first symbol its bridge depends on.
+        held, held_ends = Signal(), Signal(ENDS, reset_less=True)
+        held_codeword = Signal(len(codeword), reset_less=True)
+        m.d.sync += held.eq(valid | held & ~held_ends.last)
+        with m.If(valid):
+            m.d.sync += [held_ends.eq(ends), held_codeword.eq(codeword)]
+        m.d.comb += [
+            payload.data.eq(Cat(held_codeword, self._bridge(m, held_ends, ends).symbols)),
+            payload.last.eq(held_ends.last),
+        ]
+        return Unrolled(payload, held & (held_ends.last | valid), found + clock + 1)
+
+    def _half_disparity(self, pipe: Pipeline, codeword: Value, bits: Value) -> Timed:
+        """Half the disparity that complementing negates, rounded down: a count of G and C."""
+        gc = [*codeword[1::2], *steered_bits(self.code.scheme, bits)]
+        width = (len(gc) // 2 + 1).bit_length() + 1
+        weighted = [(Timed(bit, 0), 1) for bit in gc]
+        return weighted_sum(pipe, "half_disparity", weighted, width, offset=-len(gc) // 2)
+
+    def _balance(self, pipe: Pipeline, ends: data.View, half: Value, valid: Value) -> Value:
+        """Whether to complement each codeword, ``BALANCING_CLOCKS`` later.
+
+        A frame moves the running disparity by its own, and by the drift of the bridge before it,
+        which depends on whether either frame is complemented. All four cases are worked out
+        ahead, which leaves one addition and one choice in the loop.
+        """
+        m, code = pipe.m, self.code
+        m.submodules.balancer = balancer = Balancer([code], largest_step=code.m + 5)
+        previous = Signal(ENDS, init={"last": 1})
+        with m.If(valid):
+            m.d.sync += previous.eq(ends)
+        befores = [self._as_written(m, previous, Const(choice)) for choice in range(2)]
+        afters = [self._as_written(m, ends, Const(choice)) for choice in range(2)]
+        own = Cat(Const(code.m % 2), half).as_signed()
+        owns = [pipe.register("own", own), pipe.register("negated", -own)]
+
+        def step(before: data.View, choice: int) -> Value:
+            drift = Mux(previous.last, 0, self._bridge(m, before, afters[choice]).drift)
+            return pipe.register("step", owns[choice] + pipe.register("drift", drift))
+
+        complemented = Signal(reset_less=True)
+        for choice in range(2):
+            after_kept, after_complemented = (step(before, choice) for before in befores)
+            m.d.comb += balancer.steps[choice].eq(Mux(complemented, after_complemented, after_kept))
+        m.d.comb += [
+            balancer.lean.eq(pipe.delay("lean", lean_of(half, code.m % 2), 2)),
+            balancer.count.eq(pipe.delay("valid", valid, 2, reset=True)),
+            balancer.restart.eq(pipe.delay("last", ends.last, 2)),
+        ]
+        with m.If(balancer.count):
+            m.d.sync += complemented.eq(balancer.complement)
+        return complemented
+
+    def _as_written(self, m: Module, ends: data.View, complement: Value) -> data.View:
+        written = Signal(ENDS)
+        m.d.comb += [
+            written.first.eq(complemented_if(complement, ends.first)),
+            written.final.eq(complemented_if(complement, ends.final)),
+            written.last.eq(ends.last),
+            written.bits.eq(written_bits(self.code.scheme, ends.bits, complement)),
+            written.sums.eq(sums_complemented_if(complement, self.code, ends.sums.as_value())),
+        ]
+        return written
+
+    def _bridge(self, m: Module, before: data.View, after: data.View) -> Bridge:
+        bridge = Bridge(self.code.scheme)
+        m.submodules += bridge
+        m.d.comb += [
+            bridge.last.eq(before.final),
+            bridge.sums.eq(before.sums),
+            bridge.bits.eq(before.bits),
+            bridge.next.eq(after.first),
+            bridge.has_next.eq(~before.last),
+        ]
+        return bridge

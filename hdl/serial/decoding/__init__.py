@@ -1,0 +1,1 @@
+"""The serial decoder, and what only it uses."""

@@ -1,0 +1,1 @@
+"""The serial encoder, and what only it uses."""

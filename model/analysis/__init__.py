@@ -1,0 +1,1 @@
+"""What a code costs and promises: capacity, tables, bounds, channels, and choosing one."""

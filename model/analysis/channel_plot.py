@@ -1,0 +1,92 @@
+"""Plots of undetected errors: the paper's Figures 1 and 2, with measured points."""
+
+from collections.abc import Sequence
+from itertools import cycle
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from dloco.support.errors import InputError
+from dloco.support.files import whole_file
+
+from ..code import Code
+from .bounds import bounds, check_sums
+from .channel import Experiment
+
+FORMATS = ("png", "svg", "pdf")
+
+Style = tuple[str, str, str]  # colour, marker and line
+STYLES = [("C0", "o", "-"), ("C1", "s", "--"), ("C2", "^", ":")]
+
+# The paper pairs III with a II-B of about the same rate. IV takes the length of that II-B.
+PAPER_FIGURES = {
+    "figure1": [Code(39, 3, "III"), Code(21, 3, "II-B"), Code(21, 3, "IV")],
+    "figure2": [Code(63, 3, "III"), Code(33, 3, "II-B"), Code(33, 3, "IV")],
+}
+PAPER_RATES = [1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.2]
+
+
+def image_format(path: Path) -> str:
+    if (suffix := path.suffix.lower().removeprefix(".")) not in FORMATS:
+        raise InputError(f"cannot plot to {path}: its name must end in .{', .'.join(FORMATS)}")
+    return suffix
+
+
+def draw(experiments: Sequence[Experiment], rates: Sequence[float]) -> Figure:
+    """Bounds as lines and measurements as points; beside them, the one over the other."""
+    bounded = any(check_sums(experiment.code) for experiment in experiments)
+    figure = Figure(figsize=(10 if bounded else 6, 4.8), layout="constrained")
+    panels = figure.subplots(1, 1 + bounded, squeeze=False)[0]
+    for experiment, style in zip(experiments, cycle(STYLES)):
+        _draw_code(panels, experiment, rates, style)
+
+    labels = ["probability of an undetected error in a frame", "measured / Bound II"]
+    for axes, label in zip(panels, labels, strict=False):
+        axes.set(xscale="log", yscale="log", xlabel="substitution rate p", ylabel=label)
+        axes.grid(alpha=0.3)
+    if bounded:
+        panels[1].axhline(1, color="black", linewidth=0.8)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure
+
+
+def save(figure: Figure, path: Path) -> None:
+    kind = image_format(path)
+    # With no date and fixed element names, the same figure gives the same file.
+    metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+    with rc_context({"svg.hashsalt": "dloco"}), whole_file(path) as file:
+        figure.savefig(file, format=kind, dpi=100, metadata=metadata)
+
+
+def _draw_code(
+    panels: Sequence[Axes], experiment: Experiment, rates: Sequence[float], style: Style
+) -> None:
+    code, (colour, marker, line) = experiment.code, style
+    name = f"{code.scheme}, m={code.m}"
+    ps = np.array(rates)
+    value, low, high = np.array([experiment.undetected(p) for p in rates]).T
+    seen = value > 0
+
+    def points(axes: Axes, scale: ArrayLike) -> None:
+        y, top, margins = value / scale, high / scale, np.array([value - low, high - value]) / scale
+        look: dict[str, Any] = {"color": colour, "fillstyle": "none"}
+        label = f"{name}: measured, 95% interval"
+        axes.errorbar(ps[seen], y[seen], margins[:, seen], fmt=marker, label=label, **look)
+        if not seen.all():
+            axes.plot(ps[~seen], top[~seen], "v", label=f"{name}: none seen, at most", **look)
+
+    points(panels[0], 1)
+    if check_sums(code):
+        points(panels[1], _frame_bounds(code, rates))
+        fine = np.geomspace(min(rates), max(rates), 100).tolist()
+        label = f"{name}: Bound II (rate {code.normalized_rate:.4f})"
+        panels[0].plot(fine, _frame_bounds(code, fine), line, color=colour, label=label)
+
+
+def _frame_bounds(code: Code, rates: Sequence[float]) -> list[float]:
+    return [bound.frame for p in rates if (bound := bounds(code, p))]

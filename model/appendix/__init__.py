@@ -1,0 +1,1 @@
+"""The run-length and tandem-repeat codes of the paper's Appendix."""

@@ -1,0 +1,1 @@
+"""The model on NumPy arrays: the same symbols and flags, many times faster."""

@@ -1,0 +1,1 @@
+"""Sequences in and out of files."""

@@ -1,0 +1,1 @@
+"""What is in the DNA. docs/pool-format.md is the specification."""

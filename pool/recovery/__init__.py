@@ -1,0 +1,1 @@
+"""From reads to strands, and from strands to the file."""

@@ -1,0 +1,72 @@
+"""Making strands from the frames of several damaged reads."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from dloco.model import Engine
+from dloco.support.progress import Progress
+
+from ..bases import Bytes, batches
+from ..format.header import HEADER_ADDRESSES, HEADER_TAG
+from ..format.layout import Layout
+from .cluster import Clusters
+from .combine import find_strand
+from .found_strands import Stock
+from .frames import Frames, good_frames
+from .single_edits import Mender
+
+BATCH_CLUSTERS = 256
+
+
+def assemble(
+    stock: Stock, damaged: list[Frames], progress: Progress, mending: Engine | None = None
+) -> None:
+    """Stock the strands that damaged reads make. With an engine, mend flagged frames too.
+
+    Reads of strands that were in stock already are dropped from ``damaged``.
+    """
+    tried: set[int] = set()
+    # An assembled header may show one more pool, whose strands then need another round.
+    while damaged and (pools := _addresses_by_tag(stock)).keys() - tried:
+        tried |= pools.keys()
+        known = np.concatenate([stock.records(*pool) for pool in pools.items()])
+        damaged[:] = [_without_reads_of(stock.layout, known, damaged)]
+        _assemble_once(stock, damaged[0], tried, progress, mending)
+
+
+def _addresses_by_tag(stock: Stock) -> dict[int, int]:
+    return {HEADER_TAG: HEADER_ADDRESSES} | {pool.tag: pool.strands for pool in stock.headers()}
+
+
+def _without_reads_of(layout: Layout, records: Bytes, parts: Sequence[Frames]) -> Frames:
+    """The reads that have no frame in common with these strands."""
+    chunks = (layout.to_bits(records[chunk]) for chunk in layout.chunks(len(records)))
+    keys = [good_frames(np.packbits(bits, axis=2)).keys(layout.code) for bits in chunks]
+    known = np.concatenate([*keys, np.zeros(1, np.uint64)])
+    known.sort()
+
+    def unknown(frames: Frames) -> Frames:
+        keys = frames.keys(layout.code)
+        matches = (known[known.searchsorted(keys, "right") - 1] == keys) & (keys != 0)
+        return frames.of_reads(frames.tally(matches) == 0)
+
+    return Frames.join([unknown(frames) for frames in parts])
+
+
+def _assemble_once(
+    stock: Stock, frames: Frames, tags: Collection[int], progress: Progress, mending: Engine | None
+) -> None:
+    layout = stock.layout
+    mender = Mender(mending, frames) if mending else None
+    with progress(
+        "mending" if mender else "assembling", int(frames.first.sum()), "read"
+    ) as advance:
+        for clusters in batches(Clusters(layout.code, frames), BATCH_CLUSTERS):
+            if mender:
+                mender.fill_holes(clusters, layout.frames)
+            found = [strand for each in clusters if (strand := find_strand(layout, each, tags))]
+            if found:
+                records, guesses = map(np.array, zip(*found, strict=True))
+                stock.add(records, layout.tags(records), guesses)
+            advance(sum(cluster.reads for cluster in clusters))

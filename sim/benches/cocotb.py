@@ -1,0 +1,123 @@
+"""The exported Verilog in cocotb, driven by cocotbext-axi, on Verilator or Icarus."""
+
+import os
+import pickle
+import shutil
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from xml.etree import ElementTree
+
+from dloco.hdl import CoreSpec
+from dloco.hdl.export.names import top_name
+from dloco.model import InputError, ToolError
+from dloco.support.files import build_dir
+from dloco.support.programs import run_program
+
+from ..hdl_files import exported
+from ..traffic import BenchError, Traffic
+from ..verilator.build import build_with_verilator
+
+JOB = "job.pickle"
+WAVES = "dump.vcd"
+TIMESCALE = "`timescale 1ns/1ps\n"
+
+
+def check_in_cocotb(
+    spec: CoreSpec,
+    traffic: Traffic,
+    *,
+    simulator: str = "verilator",
+    seed: int = 0,
+    verilog: str | None = None,
+    waves: Path | None = None,
+) -> None:
+    """Send the traffic under stalls; raise :class:`BenchError` if the core does anything wrong.
+
+    ``verilog`` stands in for the exported core. ``waves`` names a VCD file to write.
+    """
+    require_cocotb(simulator)
+    top, verilog = top_name(spec), TIMESCALE + (verilog or exported(spec))
+    with TemporaryDirectory(prefix="cocotb-", dir=build_dir("sim")) as name:
+        folder = Path(name)
+        (folder / JOB).write_bytes(pickle.dumps((spec, traffic, seed)))
+        command = SIMULATORS[simulator](folder, verilog, top, waves is not None)
+        log = run_program(command, folder, env=_environment(top, simulator))
+        if waves:
+            shutil.move(folder / WAVES, waves)
+        _judge(folder / "results.xml", log)
+
+
+def require_cocotb(simulator: str) -> None:
+    """Fail now if the bench could not run on this simulator."""
+    if simulator not in SIMULATORS:
+        raise InputError(f"unknown simulator {simulator!r}: choose from {', '.join(SIMULATORS)}")
+    import_module("cocotb_tools")
+    import_module("cocotbext")
+    if simulator == "icarus" and not shutil.which("iverilog"):
+        raise ToolError("this needs Icarus Verilog, and iverilog is not on the PATH")
+
+
+def _verilator(folder: Path, verilog: str, top: str, waves: bool) -> list[str | Path]:
+    from cocotb_tools.config import libs_dir, share_dir
+
+    sources = {
+        # Only the ports are opened to cocotb, so that Verilator may optimise the rest.
+        "ports.vlt": "`verilator_config\n"
+        + "".join(
+            f'public_flat_rw -module "{top}" -var "{p}"\n' for p in ("clk", "rst", "?_axis_*")
+        ),
+        "core.v": verilog,
+        "main.cpp": (share_dir / "lib" / "verilator" / "verilator.cpp").read_text(),
+    }
+    trace = ["--trace"] if waves else []
+    # Python sets the pace here, so the model is compiled quickly rather than well.
+    link = ["-O0", f"-L{libs_dir}", "-Xlinker", f"-rpath={libs_dir}", "-lcocotbvpi_verilator"]
+    return [build_with_verilator(sources, top, ["--vpi", *trace], link), *trace]
+
+
+def _icarus(folder: Path, verilog: str, top: str, waves: bool) -> list[str | Path]:
+    from cocotb_tools.config import lib_entry
+
+    dump = f'module dump; initial begin $dumpfile("{WAVES}"); $dumpvars(0, {top}); end endmodule\n'
+    (folder / "core.v").write_text(verilog + (dump if waves else ""))
+    run_program(["iverilog", "-o", "core.vvp", "core.v"], folder)
+    return ["vvp", "-n", "-m", lib_entry("vpi", "icarus"), "core.vvp"]
+
+
+SIMULATORS: dict[str, Callable[[Path, str, str, bool], list[str | Path]]] = {
+    "verilator": _verilator,
+    "icarus": _icarus,
+}
+
+
+def _environment(top: str, simulator: str) -> dict[str, str]:
+    # cocotb's own runner would build with make, obey stray variables, and exit on a failure.
+    from cocotb_tools.config import pygpi_entry_point
+    from find_libpython import find_libpython
+
+    libpython = os.environ.get("LIBPYTHON_LOC") or find_libpython()
+    if not libpython:
+        raise ToolError("cocotb needs Python's shared library: install it, or set LIBPYTHON_LOC")
+    return {
+        **{name: value for name, value in os.environ.items() if not name.startswith("COCOTB_")},
+        "GPI_USERS": f"{libpython};{pygpi_entry_point()}",
+        "PYGPI_PYTHON_BIN": sys.executable,
+        "PYTHONPATH": os.pathsep.join(sys.path),
+        "COCOTB_TOPLEVEL": top,
+        "COCOTB_TEST_MODULES": f"{__package__}.cocotb_module",
+        "COCOTB_TRUST_INERTIAL_WRITES": str(int(simulator == "verilator")),
+        "COCOTB_REWRITE_ASSERTION_FILES": "",
+    }
+
+
+def _judge(results: Path, log: bytes) -> None:
+    case = ElementTree.parse(results).find(".//testcase") if results.exists() else None
+    if case is None:
+        last_line = log.decode(errors="replace").strip().rpartition("\n")[2]
+        raise ToolError(f"cocotb ran no test: {last_line}")
+    for outcome in case:
+        if outcome.tag in ("failure", "error", "skipped"):
+            raise BenchError(outcome.get("message") or f"cocotb reports a {outcome.tag}")

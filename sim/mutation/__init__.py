@@ -1,0 +1,1 @@
+"""Mutants of a core, and whether one can be told from it."""

@@ -1,0 +1,80 @@
+"""Whether a mutant can ever be told from its core. This owes nothing to the benches."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from dloco.hdl import CoreSpec, Role
+from dloco.hdl.export.names import top_name
+from dloco.model import ToolError
+from dloco.synth import run_yosys
+
+from ..beats import data_bytes
+from ..hdl_files import with_definitions
+
+MUTANT_BITS = 16
+SECONDS = 20
+
+# The Yosys from PyPI has ABC built in, and not as a program. So the sequential equivalence check
+# runs as the script of an `abc` pass over one gate, which is put aside and handed back unchanged.
+ONE_GATE = "module gate(input a, b, output y); assign y = a & b; endmodule\n"
+ABC_SCRIPT = """\
+write_blif {mutant}.blif
+miter -n 0.aig {mutant}.aig
+scorr
+dc2
+write_aiger {mutant}-reduced.aig
+pdr -T {seconds}
+write_status {mutant}.status
+read_blif {mutant}.blif
+strash
+map
+"""
+
+
+def write_circuits(spec: CoreSpec, folder: Path, netlist: str, mutants: Iterable[int]) -> None:
+    """Write the core and these mutants of it, from an RTLIL file with a ``mutant`` port."""
+    definitions = {
+        "CORE": top_name(spec),
+        "IN_PORT": 8 * data_bytes(spec.input_layout),
+        "OUT_PORT": 8 * data_bytes(spec.output_layout),
+        "MESSAGE_BITS": spec.message_bits,
+        "MUTANT_BITS": MUTANT_BITS,
+        "ID": bool(spec.id_bits),
+        "DECODER": spec.role is Role.DECODER,
+    }
+    (folder / "observer.sv").write_text(with_definitions(definitions, "mutation/observer.sv"))
+    (folder / "gate.v").write_text(ONE_GATE)
+    commands = [
+        f"read_rtlil {netlist}",
+        "read_verilog -sv observer.sv",
+        "prep -flatten -top observer",
+        "memory_map",
+        "techmap",
+        "opt_expr -fine",
+        "opt_merge",
+        "setundef -zero -undriven -init",
+        "dffunmap",
+        "aigmap",
+        "opt_clean -purge",
+        "delete -input w:mutant",
+    ]
+    for mutant in 0, *mutants:
+        commands.append(f"connect -nomap -set mutant {MUTANT_BITS}'d{mutant}")
+        commands.append(f"write_aiger {mutant}.aig")
+    run_yosys(folder, commands, "circuits")
+
+
+def is_equivalent(folder: Path, mutant: int) -> bool | None:
+    """From a power-up at zero, for any inputs and resets, for ever. None if ABC cannot decide."""
+    (folder / f"{mutant}.abc").write_text(ABC_SCRIPT.format(mutant=mutant, seconds=SECONDS))
+    commands = ["read_verilog gate.v", "techmap", f"abc -script {mutant}.abc"]
+    try:
+        run_yosys(folder, commands, str(mutant))
+    except ToolError:
+        return None  # a hard case can exhaust the stack that WebAssembly gives ABC
+    # Merging the signals that always agree may leave no register, no gate, and an output of 0.
+    if re.match(rb"aig \d+ \d+ 0 1 0\n0\n", (folder / f"{mutant}-reduced.aig").read_bytes()):
+        return True
+    status = (folder / f"{mutant}.status").read_text().split()[0]
+    return {"snl_UNSAT": True, "snl_SAT": False}.get(status)

@@ -1,0 +1,1 @@
+"""Building and driving a compiled core."""

@@ -1,0 +1,1 @@
+"""What every package leans on: errors, whole-file output, the build cache, programs and jobs."""

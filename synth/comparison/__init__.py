@@ -1,0 +1,1 @@
+"""Measuring many cores, and showing them side by side."""

@@ -1,0 +1,77 @@
+import os
+
+import pytest
+from broken_cores import Broken
+from common import dloco
+
+from dloco import hdl
+from dloco.cli import main
+from dloco.model import Code, from_text
+from dloco.model.rule import keeps_run_limit
+from dloco.support.files import build_dir
+
+
+def test_both_architectures_are_checked_and_carry_a_file():
+    result = dloco("sim", "-m", 3)
+    assert result.returncode == 0, result.stderr
+    lines = result.stdout.splitlines()
+    for arch in "serial", "pipelined":
+        steps = [line for line in lines if line.startswith(arch)]
+        assert [step.split(", ")[1].split()[0] for step in steps] == [
+            *["Amaranth", "cocotb"] * 2,
+            "file",
+            "substitutions",
+        ]
+        assert "54 of 54 flag their frame" in steps[-1]
+        oligos = (build_dir("sim") / f"{arch}.fasta").read_text().split()[1::2]
+        assert f"to {len(oligos)} oligos" in steps[-2]
+        assert all(keeps_run_limit(Code(3), from_text(oligo)) for oligo in oligos)
+    written, read, mark = lines[-4:-1]
+    differing = [n for n, pair in enumerate(zip(written, read, strict=True)) if len(set(pair)) > 1]
+    assert differing[-1] == mark.index("^")
+    assert lines[-1].startswith("PASS")
+
+
+@pytest.mark.icarus
+def test_icarus_waves_and_a_code_that_holds_no_pool():
+    for old in build_dir("sim").glob("*.vcd"):
+        old.unlink()
+    result = dloco("sim", "-m", 4, "-l", 2, "--q", 5, "--sim", "Icarus", "--waves")
+    assert result.returncode == 0, result.stderr
+    assert "serial cores only" in result.stderr
+    assert "on Icarus" in result.stdout
+    assert "not sent: a pool is DNA" in result.stdout
+    waves = list(build_dir("sim").glob("*.vcd"))
+    assert len(waves) == 4
+    assert all("$enddefinitions" in vcd.read_text() for vcd in waves)
+
+
+def test_a_mismatch_fails_the_command(monkeypatch, capsys):
+    monkeypatch.setattr(hdl, "build_core", lambda spec: Broken(spec, "flips a bit"))
+    assert main(["sim", "-m", "3", "--arch", "serial"]) == 1
+    out, err = capsys.readouterr()
+    assert "PASS" not in out
+    assert "serial encoder for 3:3:IV" in err and "but the model has" in err
+
+
+def test_a_missing_icarus_is_named():
+    result = dloco("sim", "--sim", "icarus", env={**os.environ, "PATH": ""})
+    assert (result.returncode, result.stdout) == (1, "")
+    assert "iverilog is not on the PATH" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["sim", "--sim", "ghdl"], "invalid choice"),
+        (["sim", "--arch", "pipelined", "--rom", "cardinality"], "for serial cores"),
+        (["sim", "--seed", "-1"], "not a whole number"),
+        (["soak", "--frames", "0"], "not a whole number"),
+        (["soak", "--arch", "pipelined", "--code", "3:3", "4:3"], "holds one code"),
+        (["mutate", "--faults", "1e3"], "not a whole number"),
+    ],
+)
+def test_bad_usage(arguments, cause):
+    result = dloco(*arguments)
+    assert (result.returncode, result.stdout) == (2, "")
+    assert cause in result.stderr

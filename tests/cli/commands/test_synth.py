@@ -1,0 +1,44 @@
+"""`dloco synth` up to the build, which tests/boards/test_bitstream.py runs."""
+
+from argparse import ArgumentParser
+
+import pytest
+from common import dloco
+
+from dloco.cli.commands import synth
+
+
+@pytest.mark.parametrize(
+    ("options", "holds"),
+    [
+        ("", "serial cores for 21:3:IV 21:2:II-B 21:1:II-B, contribution ROM"),
+        ("--rom cardinality", "serial cores for 21:3:IV 21:2:II-B 21:1:II-B, cardinality ROM"),
+        ("-m 21", "serial cores for 21:3:IV, contribution ROM"),
+        ("-l 2", "serial cores for 21:2:II-B, contribution ROM"),
+        ("--scheme i", "serial cores for 21:3:I, contribution ROM"),
+        ("--no-balance", "serial cores for 21:3:IV:unbalanced, contribution ROM"),
+        ("--q 3", "serial cores for 21:3:none (q=3), contribution ROM"),
+        ("--code 9:3:III 13:2", "serial cores for 9:3:III 13:2:II-B, contribution ROM"),
+        ("--arch pipelined", "pipelined cores for 21:3:IV"),
+    ],
+)
+def test_what_a_bitstream_holds(options, holds):
+    parser = ArgumentParser()
+    synth.configure(parser)
+    assert str(synth.design_from(parser.parse_args(options.split()))) == holds
+
+
+@pytest.mark.parametrize(
+    ("options", "complaint"),
+    [
+        ("--board ../os", "unknown board '../os': choose from icebreaker, ulx3s"),
+        ("--arch pipelined --code 9:3 13:3", "a pipelined core holds one code"),
+        ("--code" + " 9:3" * 17, "1 to 16 codes"),
+    ],
+)
+def test_bad_options_are_refused_before_any_work(options, complaint, tmp_path, monkeypatch):
+    monkeypatch.setenv("DLOCO_BUILD", str(tmp_path))
+    result = dloco("synth", *options.split())
+    assert result.returncode == 2
+    assert complaint in result.stderr
+    assert not list(tmp_path.iterdir())

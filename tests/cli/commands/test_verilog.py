@@ -1,0 +1,74 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from common import dloco
+
+from dloco.hdl import CoreSpec, verilog
+from dloco.model import Code
+
+
+@pytest.mark.parametrize(
+    ("options", "spec"),
+    [
+        ("encoder -m 33 -l 2", CoreSpec("encoder", Code(33, 2, "II-B"))),
+        ("decoder --scheme ii-a --no-balance", CoreSpec("decoder", Code(21, 3, "II-A", False))),
+        ("decoder --m 5 --arch pipelined", CoreSpec("decoder", Code(5), "pipelined")),
+        ("encoder --q 3 --rom cardinality", CoreSpec("encoder", Code(q=3), rom="cardinality")),
+        ("encoder --code 9:3:IV --code 7:2:I", CoreSpec("encoder", [Code(9), Code(7, 2, "I")])),
+    ],
+)
+def test_options_choose_the_core(options, spec, tmp_path):
+    path = tmp_path / "my core.v"
+    result = dloco("verilog", *options.split(), "--name", "mine", "-o", path)
+    assert (result.returncode, result.stdout) == (0, "")
+    assert path.read_text() == verilog(spec, "mine")
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--name", "x; y"], "not a Verilog identifier"),
+        (["-m", "257"], "1 to 256"),
+        (["--code", "21"], "M:L:SCHEME"),
+        (["--code", "9:3:IV", "-m", "9"], "not both"),
+        (["--code", *["9:3:IV"] * 17], "1 to 16 codes"),
+        (["--arch", "pipelined", "--rom", "cardinality"], "serial"),
+        (["-o", "no/such/folder.v"], "cannot write"),
+        (["-o", "-", "--fusesoc"], "give -o"),
+        (["-o", "my core.v", "--fusesoc"], "FuseSoC cannot read"),
+        (["-o", "core.core", "--fusesoc"], "rename"),
+    ],
+)
+def test_bad_usage_leaves_the_old_file(options, cause, tmp_path):
+    old = tmp_path / "core.v"
+    old.write_text("old")
+    result = dloco("verilog", "encoder", "-o", old, *options, cwd=tmp_path)
+    assert result.returncode == 2
+    assert cause in result.stderr
+    assert list(tmp_path.iterdir()) == [old]
+    assert old.read_text() == "old"
+
+
+def test_a_full_disk_is_reported():
+    result = dloco("verilog", "decoder", "-m", 3, "-o", "/dev/full")
+    assert result.returncode == 1
+    assert "No space left" in result.stderr
+
+
+def test_fusesoc_finds_the_core_and_its_file(tmp_path):
+    path = tmp_path / "my ip" / "core-1.v"
+    path.parent.mkdir()
+    result = dloco("verilog", "decoder", "-m", 3, "--name", "mine", "--fusesoc", "-o", path)
+    assert result.returncode == 0
+    fusesoc = Path(sys.executable).with_name("fusesoc")
+    subprocess.run(
+        [fusesoc, "--cores-root", "my ip", "run", "--setup", "--target", "lint", "mine"],
+        cwd=tmp_path,
+        env=os.environ | {"HOME": str(tmp_path)},
+        check=True,
+    )
+    (copy,) = (tmp_path / "build").rglob("*.v")
+    assert copy.read_text() == path.read_text()

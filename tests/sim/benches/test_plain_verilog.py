@@ -1,0 +1,79 @@
+import subprocess
+
+import pytest
+from broken_cores import broken_verilog
+
+from dloco import sim
+from dloco.hdl import CoreSpec, verilog
+from dloco.model import Code, InputError
+from dloco.sim.verilator.build import build_with_verilator
+
+SMALL = CoreSpec("encoder", Code(3, 3))
+SPECS = [
+    CoreSpec("decoder", [Code(), Code(13, 2, "II-B")]),
+    CoreSpec("encoder", Code(5, 3), "pipelined"),
+]
+
+
+def on_icarus(folder, core, bench):
+    subprocess.run(["iverilog", "-g2001", "-o", "bench", core, bench], cwd=folder, check=True)
+    return ["vvp", "bench"]
+
+
+def on_verilator(folder, core, bench):
+    sources = {name: (folder / name).read_text() for name in (core, bench)}
+    return [build_with_verilator(sources, bench.removesuffix(".v"), ["--main", "--timing"])]
+
+
+SIMULATORS = [on_verilator, pytest.param(on_icarus, marks=pytest.mark.icarus)]
+
+
+def prepare(folder, simulator, spec, core, name):
+    for file, text in {"core.v": core, **sim.testbench(spec, name)}.items():
+        (folder / file).write_text(text)
+    command = simulator(folder, "core.v", f"{name}_tb.v")
+    return lambda: subprocess.run(command, cwd=folder, capture_output=True, text=True)
+
+
+def assert_fails(result, cause):
+    assert result.returncode != 0
+    assert "FAIL" in result.stdout and cause in result.stdout and "PASS" not in result.stdout
+
+
+@pytest.mark.parametrize("simulator", SIMULATORS)
+@pytest.mark.parametrize("spec", SPECS, ids=str)
+def test_a_core_passes_until_its_vectors_change(spec, simulator, tmp_path):
+    run = prepare(tmp_path, simulator, spec, verilog(spec, "mine"), "mine")
+    result = run()
+    assert result.returncode == 0
+    assert result.stdout.startswith("PASS")
+
+    vectors = tmp_path / "mine_out.hex"
+    heading, first, *rest = vectors.read_text().splitlines(keepends=True)
+    vectors.write_text("".join([heading, str(1 - int(first[0])), first[1:], *rest]))
+    assert_fails(run(), "beat 0: the beat is wrong")
+    vectors.unlink()
+    assert_fails(run(), "missing")
+
+
+@pytest.mark.icarus
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ("flips a bit", "beat 1: the beat is wrong"),
+        ("withdraws", "withdrawn"),
+        ("hangs", "hangs"),
+        ("adds a beat", "too many"),
+    ],
+)
+def test_a_broken_core_fails(fault, cause, tmp_path):
+    run = prepare(tmp_path, on_icarus, SMALL, broken_verilog(SMALL, fault), "dloco_encoder")
+    assert_fails(run(), cause)
+
+
+def test_the_files_are_the_same_every_time_and_named_after_the_top():
+    files = sim.testbench(SMALL)
+    assert files == sim.testbench(SMALL, "dloco_encoder")
+    assert list(files) == ["dloco_encoder_tb.v", "dloco_encoder_in.hex", "dloco_encoder_out.hex"]
+    with pytest.raises(InputError, match="identifier"):
+        sim.testbench(SMALL, "../top")
