@@ -44,22 +44,22 @@ def recover(
     if name is not None and not re.fullmatch("[0-9a-fA-F]{8}", name):
         raise InputError(f"{name!r} is not a pool's name, which is 8 hexadecimal digits")
     collector = Collector(Layout(engine.code, length), engine)
-    stock = collector.stock
+    found_strands = collector.found_strands
     with progress("reading", None, "read") as advance:
         collector.collect(reads, advance)
 
     def recovery(header: Header) -> Recovery:
-        data = rebuild(header, stock, progress)
-        others = tuple(other.name for other in stock.headers() if other != header)
-        counts = collector.reads, stock.found(header), header.sources, header.strands
+        data = rebuild(header, found_strands, progress)
+        others = tuple(other.name for other in found_strands.headers() if other != header)
+        counts = collector.reads, found_strands.found(header), header.sources, header.strands
         return Recovery(data, header.name, *counts, others)
 
     # Mending is slower and less sure than using good frames, so it is the last resort.
-    assemble(stock, collector.damaged, progress)
-    if header := choose_pool(stock, name):
+    assemble(found_strands, collector.damaged, progress)
+    if header := choose_pool(found_strands, name):
         with suppress(DamageError):
             return recovery(header)
-    assemble(stock, collector.damaged, progress, mending=engine)
-    if header := choose_pool(stock, name):
+    assemble(found_strands, collector.damaged, progress, mending=engine)
+    if header := choose_pool(found_strands, name):
         return recovery(header)
     raise why_no_pool(collector, name)

@@ -5,16 +5,16 @@ from amaranth.lib import data
 
 from ..parts.balancer import complemented_if
 from ..parts.bridge import BridgeCheck, is_gc, written_bits
-from ..parts.checksum import sums_complemented_if, unrolled_checksums
+from ..parts.flags import flags
 from ..parts.logic import less, named
-from ..serial.decoding.frame_check import flags
 from .adder_tree import weighted_sum
+from .checksums import sums_complemented_if, unrolled_checksums
 from .core import PipelinedCore, Unrolled
 from .registers import Pipeline, Timed
 
 
 class PipelinedDecoder(PipelinedCore):
-    """Adds up all the terms of ``terms.py`` at once. Clocks count from the held frame."""
+    """Adds up all the terms of ``serial/decoding/terms.py`` at once. Clocks count from the held frame."""
 
     def _unroll(self, pipe: Pipeline) -> Unrolled:
         m, code, beat = pipe.m, self.code, self.i.payload

@@ -7,8 +7,9 @@ from dloco.model import Scheme
 
 from ..parts.balancer import Balancer, complemented_if, lean_of
 from ..parts.bridge import Bridge, steered_bits, written_bits
-from ..parts.checksum import SUMS, sums_complemented_if, unrolled_checksums
+from ..parts.checksum import SUMS
 from .adder_tree import weighted_sum
+from .checksums import sums_complemented_if, unrolled_checksums
 from .codewords import unrolled_codeword
 from .core import PipelinedCore, Unrolled
 from .registers import Pipeline, Timed

@@ -12,31 +12,36 @@ from ..format.header import HEADER_ADDRESSES, HEADER_TAG
 from ..format.layout import Layout
 from .cluster import Clusters
 from .combine import find_strand
-from .found_strands import Stock
+from .found_strands import FoundStrands
 from .frames import Frames, good_frames
-from .single_edits import Mender
+from .single_edits import SingleEdits
 
 BATCH_CLUSTERS = 256
 
 
 def assemble(
-    stock: Stock, damaged: list[Frames], progress: Progress, mending: Engine | None = None
+    found_strands: FoundStrands,
+    damaged: list[Frames],
+    progress: Progress,
+    mending: Engine | None = None,
 ) -> None:
-    """Stock the strands that damaged reads make. With an engine, mend flagged frames too.
+    """Keep the strands that damaged reads make. With an engine, mend flagged frames too.
 
-    Reads of strands that were in stock already are dropped from ``damaged``.
+    Reads of strands that were found already are dropped from ``damaged``.
     """
     tried: set[int] = set()
     # An assembled header may show one more pool, whose strands then need another round.
-    while damaged and (pools := _addresses_by_tag(stock)).keys() - tried:
+    while damaged and (pools := _addresses_by_tag(found_strands)).keys() - tried:
         tried |= pools.keys()
-        known = np.concatenate([stock.records(*pool) for pool in pools.items()])
-        damaged[:] = [_without_reads_of(stock.layout, known, damaged)]
-        _assemble_once(stock, damaged[0], tried, progress, mending)
+        known = np.concatenate([found_strands.records(*pool) for pool in pools.items()])
+        damaged[:] = [_without_reads_of(found_strands.layout, known, damaged)]
+        _assemble_once(found_strands, damaged[0], tried, progress, mending)
 
 
-def _addresses_by_tag(stock: Stock) -> dict[int, int]:
-    return {HEADER_TAG: HEADER_ADDRESSES} | {pool.tag: pool.strands for pool in stock.headers()}
+def _addresses_by_tag(found_strands: FoundStrands) -> dict[int, int]:
+    return {HEADER_TAG: HEADER_ADDRESSES} | {
+        pool.tag: pool.strands for pool in found_strands.headers()
+    }
 
 
 def _without_reads_of(layout: Layout, records: Bytes, parts: Sequence[Frames]) -> Frames:
@@ -55,10 +60,14 @@ def _without_reads_of(layout: Layout, records: Bytes, parts: Sequence[Frames]) -
 
 
 def _assemble_once(
-    stock: Stock, frames: Frames, tags: Collection[int], progress: Progress, mending: Engine | None
+    found_strands: FoundStrands,
+    frames: Frames,
+    tags: Collection[int],
+    progress: Progress,
+    mending: Engine | None,
 ) -> None:
-    layout = stock.layout
-    mender = Mender(mending, frames) if mending else None
+    layout = found_strands.layout
+    mender = SingleEdits(mending, frames) if mending else None
     with progress(
         "mending" if mender else "assembling", int(frames.first.sum()), "read"
     ) as advance:
@@ -68,5 +77,5 @@ def _assemble_once(
             found = [strand for each in clusters if (strand := find_strand(layout, each, tags))]
             if found:
                 records, guesses = map(np.array, zip(*found, strict=True))
-                stock.add(records, layout.tags(records), guesses)
+                found_strands.add(records, layout.tags(records), guesses)
             advance(sum(cluster.reads for cluster in clusters))

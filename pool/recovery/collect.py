@@ -12,19 +12,19 @@ from ..bases import Bytes, batches
 from ..format.header import HEADER_TAG
 from ..format.layout import Layout, Numbers
 from .align import MARGIN, Alignment, FrameTest, Mask
-from .found_strands import Stock
+from .found_strands import FoundStrands
 from .frames import Frames, decode_frames
 
 MAX_PIECE = 3  # strand lengths; longer reads are cut into pieces that overlap by half
 
 
 class Collector:
-    """Fills ``stock`` with intact strands, and ``damaged`` with the frames of other reads."""
+    """Fills ``found_strands`` with intact strands, and ``damaged`` with the frames of other reads."""
 
     def __init__(self, layout: Layout, engine: Engine) -> None:
         self.layout, self._engine = layout, engine
         self._test = FrameTest(layout.code)
-        self.stock = Stock(layout)
+        self.found_strands = FoundStrands(layout)
         self.damaged: list[Frames] = []
         self.reads = self.short_reads = 0
 
@@ -48,7 +48,7 @@ class Collector:
                 yield read
 
     def _take_intact(self, alignment: Alignment) -> Numbers:
-        """Stock every strand that has no flag. Returns the reads that surely held one."""
+        """Keep every strand that has no flag. Returns the reads that surely held one."""
         columns, starts = alignment.strands(self.layout.frames)
         bits, flags = self._engine.decode(alignment.cut(columns, starts, self.layout.length))
         intact = ~flags.any(axis=1)
@@ -57,7 +57,7 @@ class Collector:
         reads, confirmed = alignment.read_of(columns[intact]), self._confirmed(records, tags)
         # Beside a confirmed strand, the read's other places are shifted into an adapter.
         kept = confirmed | ~np.isin(reads, reads[confirmed])
-        self.stock.add(records[kept], tags[kept], np.ones_like(tags[kept]))
+        self.found_strands.add(records[kept], tags[kept], np.ones_like(tags[kept]))
         return reads[confirmed]
 
     def _confirmed(self, records: Bytes, tags: Numbers) -> Mask:

@@ -9,7 +9,7 @@ from ..format.header import HEADER_ADDRESSES, HEADER_TAG, VERSION, Header
 from ..format.layout import Layout, Numbers
 
 
-class Stock:
+class FoundStrands:
     """Records with their tags and their *guesses*: how many tries it took to pass the CRC."""
 
     def __init__(self, layout: Layout) -> None:

@@ -12,18 +12,18 @@ from ..format.erasure import sources_from
 from ..format.header import HASH_BYTES, Header
 from ..format.layout import Numbers
 from .audit import wrong_strands
-from .found_strands import Stock
+from .found_strands import FoundStrands
 
 
-def rebuild(header: Header, stock: Stock, progress: Progress) -> bytes:
+def rebuild(header: Header, found_strands: FoundStrands, progress: Progress) -> bytes:
     """The file of a pool. Raises :class:`DamageError` unless it matches its hash."""
-    records = stock.records(header.tag, header.strands)
+    records = found_strands.records(header.tag, header.strands)
     found = len(records)
-    numbers, block_of = np.divmod(stock.layout.addresses(records), header.blocks)
+    numbers, block_of = np.divmod(found_strands.layout.addresses(records), header.blocks)
     counts = np.bincount(block_of, minlength=header.blocks)
     if missing := int(np.maximum(header.block_sources - counts, 0).sum()):
         raise _too_few(header, found, missing)
-    payloads = stock.layout.payloads(header.tag, records)
+    payloads = found_strands.layout.payloads(header.tag, records)
     del records  # as large as the file
     # Each block's strands stay in order of trust, and a solve takes only as many as it needs.
     blocks = np.split(block_of.argsort(kind="stable"), counts.cumsum()[:-1])

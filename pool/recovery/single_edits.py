@@ -17,7 +17,7 @@ MAX_HOLES = 4  # in one strand; more would need too many guesses
 BATCH_SYMBOLS = 1 << 23
 
 
-class Mender:
+class SingleEdits:
     """Lists the good frames that are one substitution, deletion or insertion from a flagged one."""
 
     def __init__(self, engine: Engine, frames: Frames) -> None:

@@ -9,12 +9,13 @@ from ...core import Core
 from ...parts.accumulator import Accumulator
 from ...parts.balancer import complemented_if
 from ...parts.fifo import SkidBuffer
+from ...parts.flags import flags
 from ...parts.logic import named, select
 from ...parts.rom import Rows
 from ...spec import CoreSpec, Rom
 from ..cursor import code_number
 from .deframer import Deframer
-from .frame_check import FrameCheck, flags
+from .frame_check import FrameCheck
 from .terms import CardinalityTerms, ContributionTerms, RunTracker
 
 

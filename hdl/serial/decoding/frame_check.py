@@ -15,13 +15,6 @@ from ...parts.logic import at_least, named, select
 from .deframer import placed_layout
 
 
-def flags(too_long: Value, out_of_range: Value, mismatch: Value, cut: Value | int = 0) -> Value:
-    """The bits of :class:`dloco.model.Flag`. A long run has no index, and a cut frame nothing."""
-    whole = ~Value.cast(cut)
-    causes = Cat(too_long & whole, out_of_range & ~too_long & whole, mismatch & whole, cut)
-    return Cat(too_long | out_of_range | mismatch | cut, causes)
-
-
 class FrameCheck(wiring.Component):
     """Checks all of a frame but its index, one ``placed`` symbol at a time.
 

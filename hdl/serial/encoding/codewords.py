@@ -14,7 +14,7 @@ from ...parts.step import Guess, Outcomes, empty_run, folded, run_layout, unmirr
 from ...spec import CoreSpec, Rom
 from ..cursor import Cursor
 from .cuts import Cuts
-from .input_register import Intake, frame_layout
+from .input_register import InputRegister, frame_layout
 from .scale import Scale
 from .thresholds import CardinalityThresholds, ContributionThresholds
 
@@ -30,7 +30,7 @@ class SerialCodewords(wiring.Component):
     Each symbol comes with its ``frame``, and ``first`` marks the first of a codeword.
     """
 
-    latency = Intake.latency + 2
+    latency = InputRegister.latency + 2
 
     def __init__(self, spec: CoreSpec) -> None:
         self._spec = spec
@@ -52,22 +52,22 @@ class SerialCodewords(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m, loop = Module(), Module()
         advance = ~self.o.valid | self.o.ready
-        m.submodules.intake = intake = Intake(self._spec, self._scale)
+        m.submodules.input_register = input_register = InputRegister(self._spec, self._scale)
         m.submodules.loop = EnableInserter(advance)(loop)
         loop.submodules.cursor = cursor = Cursor(self._scale.rows)
-        wiring.connect(m, wiring.flipped(self.i), intake.i)
+        wiring.connect(m, wiring.flipped(self.i), input_register.i)
 
-        message = intake.o.payload
+        message = input_register.o.payload
         busy = Signal()
         frame = Signal.like(message.frame, reset_less=True)
         m.d.comb += [
             cursor.move.eq(1),
             cursor.start.eq(~busy | cursor.final),
             cursor.next_code.eq(message.frame.code),
-            intake.o.ready.eq(advance & cursor.start),
+            input_register.o.ready.eq(advance & cursor.start),
         ]
         with loop.If(cursor.start):
-            loop.d.sync += [busy.eq(intake.o.valid), frame.eq(message.frame)]
+            loop.d.sync += [busy.eq(input_register.o.valid), frame.eq(message.frame)]
 
         symbol = self._step(loop, cursor, message)
         found = Signal.like(self.o.payload, reset_less=True)

@@ -21,7 +21,7 @@ def frame_layout(spec: CoreSpec) -> data.StructLayout:
     return data.StructLayout({"bits": bits, "last": 1, "code": range(len(spec.codes))})
 
 
-class Intake(wiring.Component):
+class InputRegister(wiring.Component):
     """Takes a message apart as its code says, and holds it until its turn. Latency 1.
 
     ``index`` comes out scaled for the first step, with the cuts that it has ``passed``.
