@@ -1,13 +1,11 @@
 """From a design to a bitstream that meets timing, or to advice on why there is none."""
 
-import fcntl
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from dloco.hdl import Arch, CoreSpec, verilog
 from dloco.model import ToolError
+from dloco.support.locks import locked
 from dloco.synth import (
     DoesNotFitError,
     Layout,
@@ -52,7 +50,8 @@ def build_bitstream(board: Board, design: Design, notify: Notify = lambda _: Non
 
     A design that does not fit or misses timing raises ``ToolError``, saying what to change.
     """
-    with _only_builder(board.folder, notify):
+    folder = board.folder
+    with locked(folder / "lock", lambda: notify(f"waiting for another build in {folder}")):
         board.bitstream.unlink(missing_ok=True)
         prepare_tools(["yosys", board.part.nextpnr, board.family.packer[0]], notify)
         notify(f"synthesizing {design}")
@@ -62,17 +61,6 @@ def build_bitstream(board: Board, design: Design, notify: Notify = lambda _: Non
         encoder, decoder = _alone(design.encoder, board), _alone(design.decoder, board)
         _pack(board)
     return Bitstream(board, design, fmax, primitives, layout, encoder, decoder)
-
-
-@contextmanager
-def _only_builder(folder: Path, notify: Notify) -> Iterator[None]:
-    with (folder / "lock").open("w") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            notify(f"waiting for another build in {folder}")
-            fcntl.flock(lock, fcntl.LOCK_EX)
-        yield
 
 
 def _synthesize(board: Board, design: Design) -> Primitives:

@@ -15,14 +15,25 @@ Result = TypeVar("Result")
 _work: Callable[[Any], Any]  # set in each worker
 
 
+def cores() -> int:
+    """The processor cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 @contextmanager
-def in_parallel(work: Callable[[Job], Result], jobs: Sequence[Job]) -> Iterator[Iterator[Result]]:
+def in_parallel(
+    work: Callable[[Job], Result], jobs: Sequence[Job], workers: int | None = None
+) -> Iterator[Iterator[Result]]:
     """Yield the jobs' results, in order. Leaving the block ends whatever is still running.
 
-    Workers are forked, so ``work`` may hold as much data as it likes: it is never copied.
+    On Linux the workers are forked, so the data in ``work`` is never copied. Windows cannot fork
+    and macOS cannot safely, so there ``work`` is pickled, once for each worker.
     """
-    workers = max(1, min(len(jobs), os.cpu_count() or 1))
-    with multiprocessing.get_context("fork").Pool(workers, _start, [work]) as pool:
+    workers = max(1, min(len(jobs), workers or cores()))
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    with context.Pool(workers, _start, [work]) as pool:
         yield pool.imap(_do, jobs)
 
 

@@ -1,14 +1,10 @@
-"""Running compilers and simulators, and keeping what they build."""
+"""Running compilers and simulators."""
 
-import fcntl
-import hashlib
-import shutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from subprocess import PIPE, Popen
 
 from .errors import ToolError
-from .files import build_dir
 
 
 def run_program(
@@ -36,21 +32,3 @@ def run_program(
         causes = [line for line in lines if "error" in line.lower()] or lines[-1:]
         raise ToolError(f"{name} failed: {causes[0] if causes else f'status {process.returncode}'}")
     return output
-
-
-def cached(kind: str, recipe: object, make: Callable[[Path], Path]) -> Path:
-    """The file that ``make`` gives in an empty folder. It is made once for each ``recipe``."""
-    path = build_dir("cache", kind) / hashlib.sha256(repr(recipe).encode()).hexdigest()[:20]
-    if path.exists():
-        return path
-    with path.with_suffix(".lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        if not path.exists():
-            scratch = path.with_suffix(".work")
-            shutil.rmtree(scratch, ignore_errors=True)
-            scratch.mkdir()
-            try:
-                make(scratch).replace(path)
-            finally:
-                shutil.rmtree(scratch, ignore_errors=True)
-    return path

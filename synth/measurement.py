@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 from dloco.model import ToolError
 
-from .cache import cached_run
 from .harness import with_harness
 from .netlist import Adders, Netlist, Primitives, read_netlist
 from .nextpnr import DoesNotFitError, Layout, nextpnr_arguments, run_nextpnr
 from .parts import Part
-from .tools import read_json, run_yosys
+from .tools import cached_run, read_json, run_yosys
 from .yosys import NETLIST, Synthesis, read_command, synthesis_script
 
 NAND2_TRANSISTORS = 4

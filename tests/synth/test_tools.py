@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from dloco.model import ToolError
-from dloco.synth import cache, prepare_tools, run_yosys, tools
-from dloco.synth.cache import cached_run
+from dloco.synth import prepare_tools, run_yosys, tools
+from dloco.synth.tools import cached_run
 
 
 def test_yosys_runs_in_a_folder_with_spaces(tmp_path):
@@ -64,7 +64,7 @@ def test_the_cache_tells_apart_inputs_settings_and_versions(empty_build, monkeyp
         return len(runs)
 
     assert [run(["a"], "x"), run(["a"], "x"), run(["b"], "x"), run(["a"], "y")] == [1, 1, 2, 3]
-    monkeypatch.setattr(cache, "tool_version", lambda tool: "next")
+    monkeypatch.setattr(tools, "tool_version", lambda tool: "next")
     assert run(["a"], "x") == 4
 
 
