@@ -151,7 +151,7 @@ def targets_block(rows: Sequence[Row]) -> str:
             ]
         )
     code = rows[0].codes[0]
-    return f"Code {code}, balanced, {code.message_bits} bits a frame:\n\n{markdown(lines)}"
+    return f"Code {code}, balanced, {code.message_bits} bits per frame:\n\n{markdown(lines)}"
 
 
 def shared_block(groups: Iterable[Sequence[Row]]) -> str:

@@ -41,8 +41,8 @@ def run(*command):
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"{command[0]} failed:\n{output}")
-    bytes_a_unit = 1 if sys.platform == "darwin" else 1024
-    return output, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * bytes_a_unit / MB
+    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
+    return output, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * bytes_per_unit / MB
 
 
 def run_dloco(*arguments):

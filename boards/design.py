@@ -39,12 +39,12 @@ class Design:
         return Description(self.codes, self.arch)
 
     def core_rate(self, code: Code, clock_hz: float) -> float:
-        """Message bits a second through either core, if nothing held it up."""
+        """Message bits per second through either core, if nothing held it up."""
         return code.message_bits * clock_hz * self.encoder.symbols_per_beat / code.frame_length
 
 
 def link_rate(code: Code, frames: int) -> float:
-    """Message bits a second that the line can carry for strands of random data.
+    """Message bits per second that the line can carry for strands of random data.
 
     This is the lower of the rates for encoding and decoding, with a host that never pauses.
     """
@@ -54,4 +54,4 @@ def link_rate(code: Code, frames: int) -> float:
     request = HEADER_BYTES + max(messages, symbols)
     reply = ECHO_BYTES + max(symbols, decoded) + 1  # and its status
     escaped = (max(request, reply) + CHECKSUM_BYTES) * (1 + len(RESERVED) / 256)
-    return frames * code.message_bits * BAUD / (10 * (escaped + 1))  # 10 bits a byte; one END
+    return frames * code.message_bits * BAUD / (10 * (escaped + 1))  # 10 bits per byte; one END

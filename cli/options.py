@@ -45,7 +45,7 @@ def add_arch_option(parser: ArgumentParser, default: str | None = "serial") -> N
         "--arch",
         choices=["serial", "pipelined"],
         default=default,
-        help=f"one symbol or one frame a clock (default: {default or 'both'})",
+        help=f"one symbol or one frame per clock (default: {default or 'both'})",
     )
 
 

@@ -22,8 +22,8 @@ class Role(StrEnum):
 
 
 class Arch(StrEnum):
-    SERIAL = "serial"  # one symbol a clock
-    PIPELINED = "pipelined"  # one frame a clock
+    SERIAL = "serial"  # one symbol per clock
+    PIPELINED = "pipelined"  # one frame per clock
 
 
 class Rom(StrEnum):

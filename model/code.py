@@ -52,7 +52,7 @@ class Code:
         if q != 4 and scheme is not Scheme.NONE:
             raise InputError(f"scheme {scheme} needs q = 4; for q = {q} the only scheme is none")
         if balanced and scheme is Scheme.NONE:
-            raise InputError("scheme none has one frame a strand, so it cannot be balanced")
+            raise InputError("scheme none has one frame per strand, so it cannot be balanced")
         if scheme in (Scheme.III, Scheme.IV) and ell < 3:
             raise InputError(f"scheme {scheme} needs ell >= 3; for ell = {ell} use I, II-A or II-B")
         if scheme is Scheme.III and m % 3:
@@ -126,7 +126,7 @@ class Code:
 
     @property
     def rate(self) -> Fraction:
-        """Message bits a symbol."""
+        """Message bits per symbol."""
         return Fraction(self.message_bits, self.frame_length)
 
     @property

@@ -57,7 +57,7 @@ class ReferenceEngine:
 
 
 def check_bits(code: Code, bits: Bits) -> int:
-    """Refuse a batch that cannot be encoded. Returns its frames a strand."""
+    """Refuse a batch that cannot be encoded. Returns its frames per strand."""
     if bits.dtype != np.uint8 or bits.ndim != 3 or bits.shape[2] != code.message_bits:
         raise InputError(
             f"messages must be a uint8 array of (strands, frames, {code.message_bits})"
@@ -69,7 +69,7 @@ def check_bits(code: Code, bits: Bits) -> int:
 
 
 def check_symbols(code: Code, symbols: Symbols) -> int:
-    """Refuse a batch that cannot be decoded. Returns its frames a strand, a cut one included."""
+    """Refuse a batch that cannot be decoded. Returns its frames per strand, a cut one included."""
     if symbols.dtype != np.uint8 or symbols.ndim != 2:
         raise InputError("strands must be a uint8 array of (strands, symbols)")
     frames = -(-int(symbols.shape[1]) // code.frame_length)

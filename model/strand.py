@@ -31,7 +31,7 @@ class Frame(NamedTuple):
 
 
 def encode_strand(code: Code, messages: Sequence[int]) -> list[int]:
-    """The symbols of the strand that holds these messages, one a frame."""
+    """The symbols of the strand that holds these messages, one per frame."""
     code.check_frames(len(messages))
     strand: list[int] = []
     running = 0  # the disparity of `strand`, which stops short of the pending frame

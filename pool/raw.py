@@ -1,4 +1,4 @@
-"""Lines of bits to lines of symbols and back: one strand a line, with no pool around them."""
+"""Lines of bits to lines of symbols and back: one strand per line, with no pool around them."""
 
 from collections import defaultdict
 from collections.abc import Callable

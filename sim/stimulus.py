@@ -56,7 +56,7 @@ class Stimulus:
         return self._model.encode(self._any_messages(count, frames))
 
     def damaged(self, count: int, frames: int) -> Symbols:
-        """About one substitution in two frames, and at least one a strand."""
+        """About one substitution in two frames, and at least one per strand."""
         symbols = self.clean(count, frames).copy()
         places = self._numpy.integers(symbols.shape[1], size=(count, -(-frames // 2)))
         errors = self._numpy.integers(1, 1 << self._code.symbol_bits, places.shape, np.uint8)

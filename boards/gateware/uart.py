@@ -1,4 +1,4 @@
-"""A UART: eight data bits, no parity, one stop bit, ``divisor`` clocks a bit."""
+"""A UART: eight data bits, no parity, one stop bit, ``divisor`` clocks per bit."""
 
 from amaranth import Cat, Module, Signal
 from amaranth.lib import stream, wiring

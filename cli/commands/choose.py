@@ -14,7 +14,7 @@ from ..terminal import say, table
 def configure(parser: ArgumentParser) -> None:
     needs = parser.add_argument_group("needs")
     needs.add_argument(
-        "--min-rate", type=float, default=0.0, metavar="BITS", help="least rate, in bits a base"
+        "--min-rate", type=float, default=0.0, metavar="BITS", help="least rate, in bits per base"
     )
     needs.add_argument(
         "--max-length", type=int, default=240, metavar="BASES", help="longest strand (default: 240)"
@@ -51,7 +51,7 @@ def run(args: Namespace) -> int:
     )
     if 0 < needs.min_rate < 1:
         doubled = 2 * needs.min_rate
-        say(f"note: rates are in bits a base; for that normalized rate, give {doubled:g}")
+        say(f"note: rates are in bits per base; for that normalized rate, give {doubled:g}")
     offers = cheapest(needs)[: args.count]
     if not offers:
         raise InputError(

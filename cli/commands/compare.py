@@ -147,7 +147,7 @@ def _write_files(rows: Sequence[Row], folder: Path) -> list[str]:
 def _print_report(rows: Sequence[Row], paths: bool) -> None:
     print(table(tabulate(rows)))
     print(
-        f"\nPart: {rows[0].part.title}. rate: message bits a symbol. "
+        f"\nPart: {rows[0].part.title}. rate: message bits per symbol. "
         "adder, paper: the widest in the netlist, and the paper's. gates: NAND2 equivalents."
     )
     for crossing in crossings(rows):

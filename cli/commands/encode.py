@@ -75,7 +75,7 @@ def _encode_file(args: Namespace, code: Code) -> None:
     say(
         f"pool {pool.name}: {len(pool):,} oligos of {pool.oligo_length} bases hold "
         f"{pool.file_bytes:,} bytes, {8 * pool.file_bytes / (len(pool) * pool.oligo_length):.3f} "
-        "bits a base"
+        "bits per base"
     )
     for primer in primers.forward, primers.reverse:
         if not keeps_run_limit(code, from_text(primer)):

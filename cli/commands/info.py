@@ -34,7 +34,7 @@ def run(args: Namespace) -> int:
 
 def _rows(code: Code, frames: int) -> list[tuple[str, str]]:
     def rate(bits: float) -> str:
-        return f"{bits:.4f} bits a symbol ({bits / log2(code.q):.4f} normalized)"
+        return f"{bits:.4f} bits per symbol ({bits / log2(code.q):.4f} normalized)"
 
     balanced = "balanced" if code.balanced else "unbalanced"
     symbols, bits = counted(code.frame_length, "symbol"), counted(code.message_bits, "bit")

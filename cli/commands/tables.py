@@ -40,7 +40,7 @@ def run(args: Namespace) -> int:
         "Table I: normalized rates": rates,
         "Table II: strands (detection: of every single substitution; storage in bits)": strands,
         "Table III: adder sizes in bits": adders,
-        "Capacity: the state diagram's largest eigenvalue, and bits a symbol": [limit],
+        "Capacity: the state diagram's largest eigenvalue, and bits per symbol": [limit],
     }
     print(f"ell = {ell}, q = {q}")
     for title, rows in sections.items():

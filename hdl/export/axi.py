@@ -1,8 +1,7 @@
 """AXI4-Stream ports for a core."""
 
-from typing import Any
-
 from amaranth import Module
+from amaranth.build import Platform
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -18,7 +17,7 @@ def axi_widths(layout: data.StructLayout) -> dict[str, int]:
 class AxiWrapper(wiring.Component):
     """Turns a component's ``i`` and ``o`` streams into ``s_axis_*`` and ``m_axis_*`` ports."""
 
-    def __init__(self, core: Any) -> None:
+    def __init__(self, core: wiring.Component) -> None:
         self._core = core
         self._sides = [("s_axis", core.i, In, Out), ("m_axis", core.o, Out, In)]
         ports = {}
@@ -28,7 +27,7 @@ class AxiWrapper(wiring.Component):
             ports |= {f"{side}_tvalid": forward(1), f"{side}_tready": backward(1)}
         super().__init__(ports)
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         m.submodules.core = self._core
         for side, port, _, _ in self._sides:

@@ -15,7 +15,7 @@ def datasheet(core: Core, name: str) -> list[str]:
     rom = f", {spec.rom} ROM" if spec.arch is Arch.SERIAL else ""
     several = len(spec.codes) > 1
     return [
-        f"{name}: D-LOCO {spec.role}, {spec.arch} (one {beat} a clock){rom}.",
+        f"{name}: D-LOCO {spec.role}, {spec.arch} (one {beat} per clock){rom}.",
         "The codes are by Irimagzi, Uslan and Hareedy, arXiv 2311.08325.",
         "",
         *(

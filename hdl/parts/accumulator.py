@@ -1,9 +1,9 @@
 """The decoding accumulator."""
 
 from itertools import pairwise
-from typing import Any
 
 from amaranth import Const, Module, Mux, Signal, Value
+from amaranth.build import Platform
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -34,7 +34,7 @@ class Accumulator(wiring.Component):
         *lower, top = (high - low for low, high in pairwise(self._cuts))
         return max([top, *(width + len(self.times) for width in lower)])
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         carry: Value = Const(0)
         for low, high in pairwise(self._cuts):

@@ -1,9 +1,10 @@
 """The bridging unit: building a bridge, and checking one."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from amaranth import Cat, Const, Module, Mux, Value, signed
+from amaranth.build import Platform
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -43,7 +44,7 @@ class Bridge(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
 
         # Sets of symbols are masks of four bits.
@@ -106,7 +107,7 @@ class BridgeCheck(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         m.submodules.bridge = bridge = Bridge(self.scheme)
         m.d.comb += [

@@ -1,8 +1,7 @@
 """The check-sum unit."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Signal, Value
+from amaranth.build import Platform
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -31,7 +30,7 @@ class Checksum(wiring.Component):
     def __init__(self) -> None:
         super().__init__({"take": In(1), "symbol": In(2), "opens": In(1), "sums": Out(SUMS)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         sums = Signal(SUMS, reset_less=True)
         with m.If(self.take & self.opens):

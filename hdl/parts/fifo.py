@@ -1,8 +1,7 @@
 """Buffers between streams."""
 
-from typing import Any
-
 from amaranth import Module, Mux, Signal
+from amaranth.build import Platform
 from amaranth.hdl import ShapeLike
 from amaranth.lib import stream, wiring
 from amaranth.lib.memory import Memory
@@ -22,9 +21,9 @@ class Buffer(wiring.Component):
 
 
 class SkidBuffer(Buffer):
-    """Passes a beat a clock with no latency, and catches the one in flight when ``o`` stalls."""
+    """Passes a beat per clock with no latency, and catches the one in flight when ``o`` stalls."""
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         caught = Signal.like(self.i.payload, reset_less=True)
         empty = Signal(init=1)
@@ -44,7 +43,7 @@ class Slot(Buffer):
 
     latency = 1
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         held = Signal.like(self.i.payload, reset_less=True)
         with m.If(self.i.ready):
@@ -55,7 +54,7 @@ class Slot(Buffer):
 
 
 class Fifo(Buffer):
-    """Holds at least ``depth`` beats and passes one a clock. Latency 2.
+    """Holds at least ``depth`` beats and passes one per clock. Latency 2.
 
     Amaranth's own FIFOs also count their level, which would add a tenth to the serial encoder.
     """
@@ -67,7 +66,7 @@ class Fifo(Buffer):
         self._address_bits = max(2, (depth - 1).bit_length())
         super().__init__(shape)
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         m.submodules.ring = ring = Memory(
             shape=self._shape, depth=1 << self._address_bits, init=[], attrs=NO_COLLISIONS

@@ -1,9 +1,9 @@
 """Small pieces of combinational logic that the components share."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.hdl import ValueLike
 
 
 def named(m: Module, name: str, value: Value) -> Signal:
@@ -24,7 +24,7 @@ def gated(enable: Value, value: Value | int) -> Value:
     return value & enable.replicate(len(value))
 
 
-def select(index: Value, options: Sequence[Any]) -> Value:
+def select(index: Value, options: Sequence[ValueLike]) -> Value:
     """``options[index]``, unspecified past the end. Options that are all alike cost nothing."""
     if all(isinstance(option, int) for option in options):
         return _table(index, options)

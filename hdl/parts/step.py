@@ -13,9 +13,9 @@ Threshold t lies between the t-th and the next of the symbols that may follow th
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Value
+from amaranth.build import Platform
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -54,7 +54,7 @@ def folded(inverted_difference: Value) -> Value:
     """The next residual.
 
     The steps work out ``~residual + threshold``, the inverse of the difference, because an
-    iCE40 adds with one cell a bit but needs two to subtract.
+    iCE40 adds with one cell per bit but needs two to subtract.
     """
     magnitude, sign = inverted_difference[:-1], inverted_difference[-1]
     return magnitude ^ sign.replicate(len(magnitude))
@@ -98,7 +98,7 @@ class Guess(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         threshold: Value = Const(1)
         for t, passed in enumerate(self.passed, start=1):
@@ -131,7 +131,7 @@ class Outcomes(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         run = self.run
         full = named(m, "full", run.room == 0)

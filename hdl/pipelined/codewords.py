@@ -22,7 +22,7 @@ from .registers import Pipeline, Timed
 # A longer carry chain leaves no time to look its threshold up in the same clock.
 LONGEST_CHAIN_AFTER_TABLE = 31
 # Symbols wait for the codeword's last one in groups of this many, a memory for each group.
-SYMBOLS_A_MEMORY = 4
+SYMBOLS_PER_MEMORY = 4
 
 
 def unrolled_codeword(pipe: Pipeline, code: Code, index: Value) -> Timed:
@@ -82,8 +82,8 @@ def _gathered(pipe: Pipeline, symbols: list[Timed]) -> Timed:
     """All the symbols, at the clock of the last."""
     end = symbols[-1].clock
     groups: list[Value] = []
-    for stop in range(len(symbols), 0, -SYMBOLS_A_MEMORY):
-        group = symbols[max(0, stop - SYMBOLS_A_MEMORY) : stop]
+    for stop in range(len(symbols), 0, -SYMBOLS_PER_MEMORY):
+        group = symbols[max(0, stop - SYMBOLS_PER_MEMORY) : stop]
         ready = group[-1].clock
         together = Cat(pipe.at("symbol", symbol, ready) for symbol in group)
         groups.insert(0, pipe.long_delay(f"symbols_before_{stop}", together, end - ready))

@@ -1,9 +1,10 @@
 """What the two pipelined cores share."""
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from amaranth import EnableInserter, Module, Signal, Value
+from amaranth.build import Platform
 from amaranth.hdl import Fragment
 
 from dloco.model import Code
@@ -22,7 +23,7 @@ class Unrolled(NamedTuple):
 
 
 class PipelinedCore(Core):
-    """A datapath that takes a frame a clock, and stops as one when the output stalls."""
+    """A datapath that takes a frame per clock, and stops as one when the output stalls."""
 
     @property
     def code(self) -> Code:
@@ -52,7 +53,7 @@ class PipelinedCore(Core):
     def rom_bits(self) -> int:
         return 0
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m, pipe = Module(), Pipeline()
         end = self._unroll(pipe)
         m.submodules.skid = skid = SkidBuffer(self.spec.output_layout)

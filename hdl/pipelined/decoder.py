@@ -1,4 +1,4 @@
-"""The decoder that reads one frame a clock."""
+"""The decoder that reads one frame per clock."""
 
 from amaranth import Cat, Signal, Value
 from amaranth.lib import data
@@ -14,7 +14,7 @@ from .registers import Pipeline, Timed
 
 
 class PipelinedDecoder(PipelinedCore):
-    """Adds up all the terms of ``serial/decoding/terms.py`` at once. Clocks count from the held frame."""
+    """Adds up all the serial decoder's terms at once. Clocks count from the held frame."""
 
     def _unroll(self, pipe: Pipeline) -> Unrolled:
         m, code, beat = pipe.m, self.code, self.i.payload

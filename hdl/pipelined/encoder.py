@@ -1,4 +1,4 @@
-"""The encoder that writes one frame a clock."""
+"""The encoder that writes one frame per clock."""
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data

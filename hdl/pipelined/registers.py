@@ -1,8 +1,9 @@
 """Writing an unrolled datapath one register at a time."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from amaranth import Module, Signal, Value
+from amaranth.lib import data
 from amaranth.lib.memory import Memory
 
 from ..parts.fifo import NO_COLLISIONS
@@ -26,7 +27,9 @@ class Pipeline:
         self.m = Module()
         self.adder_width = 0  # of the widest so far
 
-    def register(self, name: str, value: Any, *, reset: bool = False) -> Any:
+    def register(
+        self, name: str, value: Value | data.View, *, reset: bool = False
+    ) -> Signal | data.View:
         """``value`` a clock later, with its shape or layout."""
         register = Signal(value.shape(), name=name, reset_less=not reset)
         self.m.d.sync += register.eq(value)
@@ -37,7 +40,9 @@ class Pipeline:
         self.adder_width = max(self.adder_width, len(a), len(b))
         return self.register(name, (a + b)[:width])
 
-    def delay(self, name: str, value: Any, clocks: int, *, reset: bool = False) -> Any:
+    def delay(
+        self, name: str, value: Value | data.View, clocks: int, *, reset: bool = False
+    ) -> Signal | data.View:
         for _ in range(clocks):
             value = self.register(name, value, reset=reset)
         return value

@@ -1,8 +1,7 @@
 """Where a serial core is: in which code, and at which position."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Mux, Value
+from amaranth.build import Platform
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -41,7 +40,7 @@ class Cursor(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         rows, codes = self._rows, self._rows.codes
         top = select(self.next_code, [rows.of(code, code.m - 1) for code in codes])

@@ -23,7 +23,7 @@ def growth(ell: int, q: int = 4) -> float:
 
 
 def capacity(ell: int, q: int = 4) -> float:
-    """The most bits a symbol that a code with no run over ``ell`` can carry.
+    """The most bits per symbol that a code with no run over ``ell`` can carry.
 
     The paper's normalized capacity is this over log2 q.
     """

@@ -18,7 +18,7 @@ DEFAULT_TRIALS = 400_000
 MAX_TRIALS = 10**9
 MIN_P = 1e-12
 BATCH = 16_000
-FRAMES_A_STRAND = 8
+FRAMES_PER_STRAND = 8
 NEGLIGIBLE = 1e-4  # of the probability of two errors
 
 Hits = Callable[[np.random.Generator, int], NDArray[np.bool_]]
@@ -127,7 +127,7 @@ class Experiment:
             bits = rng.integers(0, 2, (trials, 1, width), np.uint8)
             return bits[:, 0], self.engine.encode(bits)
         # A strand's first frame is never complemented and its last has no successor: skip both.
-        strands = -(-trials // FRAMES_A_STRAND)
-        bits = rng.integers(0, 2, (strands, FRAMES_A_STRAND + 2, width), np.uint8)
+        strands = -(-trials // FRAMES_PER_STRAND)
+        bits = rng.integers(0, 2, (strands, FRAMES_PER_STRAND + 2, width), np.uint8)
         frames = sliding_window_view(self.engine.encode(bits), self.length, axis=1)[:, step::step]
         return bits[:, 1:-1].reshape(-1, width)[:trials], frames.reshape(-1, self.length)[:trials]

@@ -20,7 +20,7 @@ MAX_LENGTH = MAX_FRAMES * (MAX_M + max(scheme.bridge_length for scheme in Scheme
 class Needs:
     """What a code must guarantee. Each default asks for nothing."""
 
-    min_rate: float = 0.0  # bits a base
+    min_rate: float = 0.0  # bits per base
     max_length: int = MAX_LENGTH  # bases in a strand
     gc: tuple[float, float] = (0.0, 100.0)  # percent, over a whole strand
     max_run: int = MAX_ELL
@@ -29,7 +29,7 @@ class Needs:
 
     def __post_init__(self) -> None:
         if not isfinite(self.min_rate) or self.min_rate < 0:
-            raise InputError(f"the least rate must be 0 or more bits a base, not {self.min_rate}")
+            raise InputError(f"the least rate must be 0 or more bits per base, not {self.min_rate}")
         check_range("the longest strand", self.max_length, 1, MAX_LENGTH)
         check_range("the longest run", self.max_run, 1, MAX_ELL)
         low, high = self.gc
@@ -41,7 +41,7 @@ class Needs:
 
 
 class Offer(NamedTuple):
-    """A code, and the numbers of frames a strand with which it meets the needs."""
+    """A code, and the numbers of frames per strand with which it meets the needs."""
 
     code: Code
     frames: range

@@ -1,4 +1,4 @@
-"""The encoding-decoding rule on many codewords at once, several symbols a step.
+"""The encoding-decoding rule on many codewords at once, several symbols per step.
 
 A *move* is a run so far and the next few symbols. Tables give each move's contribution and the
 run it leaves, so decoding is two look-ups a step. Encoding guesses the move from the residual's
@@ -60,16 +60,16 @@ class Step:
         self.contribution = wide.carry(weight.cumsum(axis=2) - weight).reshape(self.limbs, -1)
         # No move weighs less than 2**shift, so at most one starts among equal top bits.
         self.shift = weights[code.ell].bit_length() - 1
-        self.guesses_a_run = (most >> self.shift) + 1
+        self.guesses_per_run = (most >> self.shift) + 1
 
     @cached_property
     def guess(self) -> NDArray[np.int16]:
         """For a run and a residual's top bits, the right move or the allowed one after it."""
-        runs, moves_a_run = self.moves.allowed.shape
+        runs, moves_per_run = self.moves.allowed.shape
         allowed = np.flatnonzero(self.moves.allowed)
         top_bits = wide.shift_right(self.contribution[:, allowed], self.shift)
-        guess = np.zeros(runs * self.guesses_a_run, np.int16)
-        guess[allowed // moves_a_run * self.guesses_a_run + top_bits] = allowed
+        guess = np.zeros(runs * self.guesses_per_run, np.int16)
+        guess[allowed // moves_per_run * self.guesses_per_run + top_bits] = allowed
         return np.maximum.accumulate(guess)
 
 
@@ -93,7 +93,7 @@ class BatchRule:
         for step in self.steps:
             residual, moves = indices[: step.limbs], step.moves
             top_bits = wide.shift_right(residual, step.shift)
-            move = step.guess.take(run * step.guesses_a_run + top_bits).astype(np.intp)
+            move = step.guess.take(run * step.guesses_per_run + top_bits).astype(np.intp)
             too_far = wide.carry(residual - step.contribution.take(move, axis=1))[-1] < 0
             move -= too_far * moves.gap.take(move)
             residual -= step.contribution.take(move, axis=1)

@@ -45,12 +45,12 @@ def sources_from(numbers: Numbers, symbols: Bytes, count: int) -> Bytes | None:
     return sources
 
 
-def columns_a_solve(sources: int) -> int:
+def columns_per_solve(sources: int) -> int:
     return min(MAX_SYMBOL_BYTES, MAX_SOLVE_BYTES // sources // ALIGNMENT * ALIGNMENT)
 
 
 def _parts(symbols: Bytes, sources: int) -> Iterator[tuple[slice, Bytes]]:
-    width, step = symbols.shape[1], columns_a_solve(sources)
+    width, step = symbols.shape[1], columns_per_solve(sources)
     for start in range(0, width, step):
         columns = slice(start, min(start + step, width))
         yield columns, np.pad(symbols[:, columns], ((0, 0), (0, -columns.stop % ALIGNMENT)))

@@ -50,7 +50,7 @@ class Layout:
         self.bits = self.frames * code.message_bits
         self.record_bytes = ceil(self.bits / 8)
         self.payload_bytes = self.bits // 8 - ADDRESS_BYTES - CHECK_BYTES
-        self.strands_a_batch = max(16, BATCH_BASES // self.length)
+        self.strands_per_batch = max(16, BATCH_BASES // self.length)
         self._checked = ADDRESS_BYTES + self.payload_bytes
 
     def records(self, tag: int, payloads: Bytes) -> Bytes:
@@ -91,7 +91,7 @@ class Layout:
         return np.packbits(bits.reshape(len(bits), self.bits), axis=1)
 
     def chunks(self, strands: int) -> Iterator[slice]:
-        size = self.strands_a_batch
+        size = self.strands_per_batch
         return (slice(start, start + size) for start in range(0, strands, size))
 
     def _whitening(self, tag: int, strands: int) -> Bytes:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..bases import Bytes
-from ..format.erasure import columns_a_solve, parity_of, sources_from
+from ..format.erasure import columns_per_solve, parity_of, sources_from
 from ..format.layout import Numbers
 
 MAX_SPARES = 64
@@ -34,7 +34,7 @@ def wrong_strands(numbers: Numbers, payloads: Bytes, sources: int) -> NDArray[np
     observed = differences(payloads)
     unexplained, _ = _eliminate(observed, observed)
     # The least trusted strands come last, so the search starts there.
-    step = min(len(numbers), columns_a_solve(sources))
+    step = min(len(numbers), columns_per_solve(sources))
     for stop in range(len(numbers), 0, -step):
         if wrong.sum() >= unexplained:
             break

@@ -19,7 +19,7 @@ MAX_PIECE = 3  # strand lengths; longer reads are cut into pieces that overlap b
 
 
 class Collector:
-    """Fills ``found_strands`` with intact strands, and ``damaged`` with the frames of other reads."""
+    """Keeps intact strands in ``found_strands``, and the frames of other reads in ``damaged``."""
 
     def __init__(self, layout: Layout, engine: Engine) -> None:
         self.layout, self._engine = layout, engine
@@ -29,7 +29,7 @@ class Collector:
         self.reads = self.short_reads = 0
 
     def collect(self, reads: Iterable[str], advance: Advance) -> None:
-        for pieces in batches(self._pieces(reads, advance), self.layout.strands_a_batch):
+        for pieces in batches(self._pieces(reads, advance), self.layout.strands_per_batch):
             alignment = Alignment(self._test, pieces)
             damaged = np.setdiff1d(np.arange(len(pieces)), self._take_intact(alignment))
             if len(damaged) and self.layout.frames > 1:

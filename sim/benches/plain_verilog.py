@@ -12,13 +12,13 @@ from ..beats import DATA, Beats
 from ..hdl_files import source
 from ..traffic import patience, random_traffic
 
-FRAMES_A_CODE = 200
+FRAMES_PER_CODE = 200
 
 
 def testbench(spec: CoreSpec, name: str | None = None) -> dict[str, str]:
     """The bench for the core whose top is ``name``, and its two vector files, by file name."""
     name = top_name(spec, name)
-    traffic = random_traffic(spec, FRAMES_A_CODE * len(spec.codes))
+    traffic = random_traffic(spec, FRAMES_PER_CODE * len(spec.codes))
     sent, expected = map(np.concatenate, zip(*traffic, strict=True))
 
     ports, unused = [], []

@@ -17,8 +17,8 @@ from ..verilator.driver import Driver
 from .verilator import check_in_verilator
 
 # Each round powers the core up anew, and is small enough to hold in memory.
-SYMBOLS_A_ROUND = 6_000_000
-FRAMES_A_RESET = 500
+SYMBOLS_PER_ROUND = 6_000_000
+FRAMES_PER_RESET = 500
 
 
 def soak(
@@ -31,7 +31,7 @@ def soak(
 ) -> Counter[str]:
     """Run at least this many frames, or raise :class:`BenchError`. Returns a tally of what ran."""
     driver = Driver(spec, without_initial_values(verilog or exported(spec)))
-    most = SYMBOLS_A_ROUND // max(code.frame_length for code in spec.codes)
+    most = SYMBOLS_PER_ROUND // max(code.frame_length for code in spec.codes)
     rounds = [(seed + n, min(most, frames - n * most)) for n in range(-(-frames // most))]
     total = Counter[str]()
     with in_parallel(partial(_round, driver), rounds) as tallies:
@@ -44,7 +44,7 @@ def soak(
 def _round(driver: Driver, job: tuple[int, int]) -> dict[str, int]:
     spec, (seed, frames) = driver.spec, job
     traffic = random_traffic(spec, frames, seed, BatchEngine)
-    resets = -(-frames // FRAMES_A_RESET)
+    resets = -(-frames // FRAMES_PER_RESET)
     try:
         clocks = check_in_verilator(driver, traffic, resets=resets, seed=seed)
     except BenchError as error:

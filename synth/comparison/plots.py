@@ -55,7 +55,7 @@ def plot_rate_against_area(rows: Sequence[Row], path: Path) -> None:
                 rightmost[row.rate, _m(row)] = max(rightmost[row.rate, _m(row)], size)
         for (rate, m), size in rightmost.items():
             _annotate(axes, f"m={m}", (size, rate), "black")
-        axes.set(xscale="log", xlabel=area, ylabel="rate, message bits a symbol")
+        axes.set(xscale="log", xlabel=area, ylabel="rate, message bits per symbol")
         axes.margins(0.12, 0.08)
         _label_plainly(axes, "x")
 

@@ -32,7 +32,7 @@ class Row:
     arch: str
     rom: str | None  # only serial cores have a choice
     part: Part
-    rate: float  # message bits a symbol
+    rate: float  # message bits per symbol
     adder_width: int
     paper_adder_width: int
     wide_adders: int

@@ -1,9 +1,8 @@
 # amaranth: UnusedElaboratable=no
-"""The decoder that reads one symbol a clock."""
+"""The decoder that reads one symbol per clock."""
 
-from typing import Any
-
-from amaranth import Cat, EnableInserter, Module, Signal
+from amaranth import Cat, EnableInserter, Module, Signal, Value
+from amaranth.build import Platform
 
 from ...core import Core
 from ...parts.accumulator import Accumulator
@@ -20,7 +19,7 @@ from .terms import CardinalityTerms, ContributionTerms, RunTracker
 
 
 class SerialDecoder(Core):
-    """Adds one term a clock to the index, while the frame is checked alongside."""
+    """Adds one term per clock to the index, while the frame is checked alongside."""
 
     def __init__(self, spec: CoreSpec) -> None:
         super().__init__(spec)
@@ -44,7 +43,7 @@ class SerialDecoder(Core):
     def rom_bits(self) -> int:
         return self._terms.rom_bits
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m, datapath = Module(), Module()
         codes, beat = self.spec.codes, self.i.payload
         datapath.submodules.deframer = deframer = Deframer(self._rows)
@@ -79,7 +78,7 @@ class SerialDecoder(Core):
             ]
         return m
 
-    def _sum_terms(self, m: Module, deframer: Deframer, check: FrameCheck) -> Any:
+    def _sum_terms(self, m: Module, deframer: Deframer, check: FrameCheck) -> Value:
         """The index, which is whole when the frame's check finishes."""
         m.submodules.runs = runs = RunTracker(self._rows)
         m.submodules.terms = terms = self._terms

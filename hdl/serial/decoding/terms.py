@@ -10,9 +10,8 @@ T(i) = (q−1)N(i)/q is the paper's table. So, with rise(k) = 1 if the run at k 
 A run is at most ℓ long, so rise(i+ℓ) is known on reaching position i.
 """
 
-from typing import Any
-
 from amaranth import Cat, Module, Mux, Signal
+from amaranth.build import Platform
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -41,7 +40,7 @@ class RunTracker(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         ell = self._rows.longest_run
         previous = Signal.like(self.symbol, reset_less=True)
@@ -102,7 +101,7 @@ class ContributionTerms(Terms):
             for symbol in range(1 << code.symbol_bits)
         ]
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         words = [term for terms in self._rows.each(self._terms) for term in terms]
         address = Cat(Mux(self.take, Cat(self.symbol, self.rise), 0), self.row)
@@ -118,7 +117,7 @@ class CardinalityTerms(Terms):
         super().__init__(rows, width, times_bits=most.bit_length())
         self.rom_bits = rows.cardinality_bits
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         rows = self._rows
         entries = rows.each(lambda code, i: code.cardinalities[i])

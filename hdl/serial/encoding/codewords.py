@@ -1,9 +1,8 @@
 # amaranth: UnusedElaboratable=no
 """The serial encoder's first half: messages to codewords."""
 
-from typing import Any
-
-from amaranth import Cat, EnableInserter, Module, Mux, Signal
+from amaranth import Cat, EnableInserter, Module, Mux, Signal, Value
+from amaranth.build import Platform
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -49,7 +48,7 @@ class SerialCodewords(wiring.Component):
             {"i": In(stream.Signature(spec.input_layout)), "o": Out(stream.Signature(beat))}
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m, loop = Module(), Module()
         advance = ~self.o.valid | self.o.ready
         m.submodules.input_register = input_register = InputRegister(self._spec, self._scale)
@@ -80,7 +79,7 @@ class SerialCodewords(wiring.Component):
         ]
         return m
 
-    def _step(self, m: Module, cursor: Cursor, message: data.View) -> Any:
+    def _step(self, m: Module, cursor: Cursor, message: data.View) -> Value:
         """The compare/subtract loop. Returns the symbol at the cursor."""
         codes, scale = self._spec.codes, self._scale
         q, longest_run = codes[0].q, scale.rows.longest_run

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from itertools import zip_longest
-from typing import Any
 
 from amaranth import Module
+from amaranth.build import Platform
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -48,7 +48,7 @@ class Cuts(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         for n, cuts in enumerate(self._cuts):
             if len(cuts) == 1:

@@ -1,10 +1,10 @@
 # amaranth: UnusedElaboratable=no
-"""The encoder that writes one symbol a clock."""
-
-from typing import Any
+"""The encoder that writes one symbol per clock."""
 
 from amaranth import Module, Mux, Signal, Value, signed
-from amaranth.lib import wiring
+from amaranth.build import Platform
+from amaranth.hdl import ValueLike
+from amaranth.lib import data, wiring
 
 from dloco.model import Code
 
@@ -51,7 +51,7 @@ class SerialEncoder(Core):
     def rom_bits(self) -> int:
         return self._codewords.rom_bits
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         m.submodules.codewords = codewords = self._codewords
         m.submodules.symbols = symbols = self._symbols
@@ -76,7 +76,7 @@ class SerialEncoder(Core):
             m.d.comb += headers.i.payload.lean.eq(self._lean_so_far(m, found, taken))
         return m
 
-    def _lean_so_far(self, m: Module, found: Any, taken: Value) -> Value:
+    def _lean_so_far(self, m: Module, found: data.View, taken: Value) -> Value:
         """Count G and C up from where the count, at the final symbol, is half the disparity."""
         codes = self.spec.codes
 
@@ -85,7 +85,7 @@ class SerialEncoder(Core):
             zero = -(code.m + len(guards)) // 2
             return select(guards, [zero + gc.bit_count() for gc in range(1 << len(guards))])
 
-        def per_code(values: list[Any]) -> Value:
+        def per_code(values: list[ValueLike]) -> Value:
             return select(found.frame.code, values)
 
         count = Signal(signed((max(code.m for code in codes) // 2 + 2).bit_length() + 1))

@@ -1,8 +1,7 @@
 """The serial encoder's second half: codewords to balanced, bridged frames."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.build import Platform
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -40,7 +39,7 @@ class SerialFramer(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         codes = self._codes
         header, waiting = self.headers.payload, self.symbols.payload

@@ -1,8 +1,7 @@
 """The serial encoder's input register."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.build import Platform
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -38,7 +37,7 @@ class InputRegister(wiring.Component):
             {"i": In(stream.Signature(spec.input_layout)), "o": Out(stream.Signature(parts))}
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         codes, message = self._codes, self.i.payload
         held = Signal.like(self.o.payload, reset_less=True)

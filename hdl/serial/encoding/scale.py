@@ -7,7 +7,7 @@ from ...parts.step import difference_bits
 
 
 class Scale:
-    """The residual moves left by ``shift`` bits a step, so that its top bits stay in one place.
+    """The residual moves left by ``shift`` bits per step, so that its top bits stay in one place.
 
     Tables are shifted to match. Bits below the residual's units never affect a symbol.
     """

@@ -1,8 +1,7 @@
 """The serial encoder's two sources of thresholds."""
 
-from typing import Any
-
 from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.build import Platform
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -63,7 +62,7 @@ class ContributionThresholds(Thresholds):
     def _thresholds(self, code: Code, position: int) -> list[int]:
         return [threshold_value(code, position, *column) for column in self._columns]
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
 
         def row(code: Code, position: int) -> list[int]:
@@ -91,7 +90,7 @@ class CardinalityThresholds(Thresholds):
         self.adder_width = scale.width
         self.rom_bits = scale.rows.cardinality_bits
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         scale, q = self._scale, self._q
         width = scale.width

@@ -92,6 +92,6 @@ def test_each_relaxation_is_the_least_that_works():
 
 
 def test_two_needs_may_have_to_go_together():
-    # No code carries over 2 bits a base, and none with runs under 3 has guaranteed detection.
+    # No code carries over 2 bits per base, and none with runs under 3 has guaranteed detection.
     ways = relaxations(Needs(2.5, 30, max_run=2, detect=True))
     assert [names for names, _ in ways] == [["min_rate", "max_run"], ["min_rate", "detect"]]
