@@ -52,6 +52,40 @@ def add_arch_option(parser: ArgumentParser, default: str | None = "serial") -> N
 def add_rom_option(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--rom",
-        choices=["cardinality", "contribution"],
+        choices=["cardinality", "contribution", "none"],
         help="what a serial core stores (default: contribution, or cardinality where m > 51)",
     )
+
+
+def add_depth_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--depth",
+        choices=["shallow", "normal", "deep"],
+        help="a pipelined core's registers: shallow is smallest, deep fastest (default: normal)",
+    )
+
+
+def add_target_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--target",
+        choices=["fpga", "asic"],
+        default="fpga",
+        help="asic writes tables as logic, with no initial values (default: fpga)",
+    )
+
+
+def add_bus_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--bus",
+        type=int,
+        metavar="BITS",
+        help="put bytes and ASCII bases on a bus of 8, 16, 32, ... 512 bits",
+    )
+
+
+def add_core_options(parser: ArgumentParser, default_arch: str | None = "serial") -> None:
+    """Add ``--arch``, ``--rom``, ``--depth`` and ``--target``."""
+    add_arch_option(parser, default_arch)
+    add_rom_option(parser)
+    add_depth_option(parser)
+    add_target_option(parser)

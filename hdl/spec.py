@@ -14,6 +14,7 @@ ID_BITS = 4
 # The longest codeword at which an encoder's and a decoder's contributions share an iCE40 UP5K.
 LONGEST_FOR_CONTRIBUTIONS = 51
 MAX_CONTRIBUTION_BITS = 10_000_000
+BUS_WIDTHS = 8, 16, 32, 64, 128, 256, 512
 
 
 class Role(StrEnum):
@@ -29,21 +30,39 @@ class Arch(StrEnum):
 class Rom(StrEnum):
     CARDINALITY = "cardinality"  # the paper's 3N(i)/4 alone; adders derive the rest
     CONTRIBUTION = "contribution"  # every contribution, worked out in advance
+    NONE = "none"  # no table; adders follow the cardinalities' recurrence
+
+
+class Depth(StrEnum):
+    """How many registers a pipelined core has along its path."""
+
+    SHALLOW = "shallow"  # the smallest
+    NORMAL = "normal"
+    DEEP = "deep"  # the fastest
+
+
+class Target(StrEnum):
+    FPGA = "fpga"  # tables are memories with initial values
+    ASIC = "asic"  # tables are logic, and nothing has an initial value
 
 
 @dataclass(frozen=True, init=False)
 class CoreSpec:
     """One encoder or decoder. Options that make no core raise :class:`InputError`.
 
-    Only a serial core takes several codes, q != 4, or the cardinality ROM. ``rom`` defaults to
-    contribution, or to cardinality in a serial core with codewords of over 51 symbols, or with
-    more than 10 Mbit of contributions.
+    Only a serial core takes several codes, q != 4, scheme V or a choice of ROM, and only a
+    pipelined one a choice of ``depth``. ``rom`` defaults to contribution, or to cardinality in a
+    serial core with codewords of over 51 symbols, or with more than 10 Mbit of contributions.
+    ``bus`` is the width in bits of byte-wide ports to put round the core.
     """
 
     role: Role
     codes: tuple[Code, ...]
     arch: Arch
     rom: Rom
+    depth: Depth
+    target: Target
+    bus: int | None
 
     def __init__(
         self,
@@ -51,6 +70,10 @@ class CoreSpec:
         codes: Code | Iterable[Code],
         arch: Arch | str = Arch.SERIAL,
         rom: Rom | str | None = None,
+        *,
+        depth: Depth | str | None = None,
+        target: Target | str = Target.FPGA,
+        bus: int | None = None,
     ) -> None:
         codes = (codes,) if isinstance(codes, Code) else tuple(codes)
         role, arch = _choose(Role, role), _choose(Arch, arch)
@@ -68,23 +91,51 @@ class CoreSpec:
             )
         if len({code.q for code in codes}) > 1:
             raise InputError("the codes of one core must have the same q")
+        depth = _choose(Depth, Depth.NORMAL if depth is None else depth)
+        vars(self).update(role=role, codes=codes, arch=arch, rom=rom, depth=depth)
+        vars(self).update(target=_choose(Target, target), bus=bus)
         if arch is Arch.PIPELINED:
-            if len(codes) > 1:
-                raise InputError("a pipelined core holds one code; for several, use a serial one")
-            if codes[0].q != 4:
-                raise InputError(
-                    f"a pipelined core needs q = 4; for {codes[0].q}, use a serial one"
-                )
-            if rom is Rom.CARDINALITY:
-                raise InputError(
-                    "a pipelined core has its contributions wired in; "
-                    "the cardinality ROM is for serial cores"
-                )
-        vars(self).update(role=role, codes=codes, arch=arch, rom=rom)
+            self._check_pipelined()
+        elif depth is not Depth.NORMAL:
+            raise InputError(f"only a pipelined core has a depth: {depth} needs --arch pipelined")
+        if bus is not None:
+            self._check_bus()
+
+    def _check_pipelined(self) -> None:
+        code, *others = self.codes
+        if others:
+            raise InputError("a pipelined core holds one code; for several, use a serial one")
+        if code.q != 4:
+            raise InputError(f"a pipelined core needs q = 4; for {code.q}, use a serial one")
+        if self.rom is not Rom.CONTRIBUTION:
+            choice = "going without a ROM" if self.rom is Rom.NONE else f"the {self.rom} ROM"
+            raise InputError(
+                f"a pipelined core has its contributions wired in; {choice} is for serial cores"
+            )
+
+    def _check_bus(self) -> None:
+        if type(self.bus) is not int or self.bus not in BUS_WIDTHS:
+            widths = ", ".join(map(str, BUS_WIDTHS))
+            raise InputError(f"a bus has one of {widths} bits, not {self.bus!r}")
+        if self.codes[0].q != 4:
+            raise InputError(
+                f"a bus carries A, C, G and T, so it needs q = 4, not {self.codes[0].q}"
+            )
 
     def __str__(self) -> str:
-        rom = f", {self.rom} ROM" if self.arch is Arch.SERIAL else ""
-        return f"{self.arch} {self.role} for {' '.join(map(str, self.codes))}{rom}"
+        core = f"{self.arch} {self.role} for {' '.join(map(str, self.codes))}"
+        return ", ".join([core, *self.options])
+
+    @property
+    def options(self) -> list[str]:
+        """In words, what sets this core apart from others of its role, codes and architecture."""
+        options = {
+            "no ROM" if self.rom is Rom.NONE else f"{self.rom} ROM": self.arch is Arch.SERIAL,
+            str(self.depth): self.depth is not Depth.NORMAL,
+            "for an ASIC": self.target is Target.ASIC,
+            f"{self.bus}-bit bus": self.bus is not None,
+        }
+        return [option for option, applies in options.items() if applies]
 
     @property
     def message_bits(self) -> int:
@@ -101,6 +152,11 @@ class CoreSpec:
         return ID_BITS if len(self.codes) > 1 else 0
 
     @property
+    def flag_bits(self) -> int:
+        """The width of a decoder's ``flags``."""
+        return len(Flag)
+
+    @property
     def input_layout(self) -> StructLayout:
         """The payload of the ``i`` stream: ``data``, ``last`` and ``id``."""
         return self._beat(messages=self.role is Role.ENCODER)
@@ -110,7 +166,7 @@ class CoreSpec:
         """The payload of the ``o`` stream: ``data``, ``last``, ``id`` and a decoder's ``flags``."""
         if self.role is Role.ENCODER:
             return self._beat(messages=False)
-        return self._beat(messages=True, flags=len(Flag))
+        return self._beat(messages=True, flags=self.flag_bits)
 
     def _beat(self, *, messages: bool, **more: int) -> StructLayout:
         symbols = self.symbols_per_beat * self.codes[0].symbol_bits
