@@ -31,8 +31,7 @@ def test_every_block_and_plot_is_rewritten(tmp_path):
     text = page.read_text()
 
     blocks = {found[2]: found[0] for found in script["BLOCK"].finditer(text)}
-    verdicts = [line.split("|")[-2].strip() for line in blocks["targets"].splitlines()[6:12]]
-    assert verdicts == ["met", "too large and too slow", "met", *3 * ["too slow"]]
+    assert blocks["default"].count("| 41.0 | 41.0, 41.0, 41.0 |") == 6
     for name in ("serial", "cardinality", "pipelined-ecp5"):
         for m in (9, 13, 21, 33, 51, 99):
             assert blocks[name].count(f"| {m}:3:IV |") == 2
