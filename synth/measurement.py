@@ -1,6 +1,7 @@
 """The area and the clock of one module. Every tool run here is cached."""
 
 import json
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,7 @@ from .tools import cached_run, read_json, run_yosys
 from .yosys import NETLIST, Synthesis, read_command, synthesis_script
 
 NAND2_TRANSISTORS = 4
+OPENING_COMMENT = re.compile(r"\A(?://.*\n|\n)+")
 
 
 class Source(NamedTuple):
@@ -89,7 +91,9 @@ def _yosys(source: Source, commands: list[str]) -> Path:
         for output in work.glob("*.json"):
             read_json(output)  # a damaged one must not be cached
 
-    return cached_run("yosys", script, {source.file: source.text}, run)
+    # Yosys names cells after their lines, so even a longer comment could change the result.
+    text = OPENING_COMMENT.sub("", source.text)
+    return cached_run("yosys", script, {source.file: text}, run)
 
 
 def _nextpnr(netlist: Netlist, part: Part, options: list[str]) -> Layout:

@@ -88,7 +88,7 @@ def nextpnr_arguments(part: Part, options: Sequence[str]) -> list[str]:
 
 
 def _check_room(folder: Path, part: Part) -> None:
-    log = (folder / LOG).read_text(errors="replace")
+    log = (folder / LOG).read_text(encoding="utf-8", errors="replace")
     if not NO_ROOM.search(log):
         return
     names = {part.cell_resource: "logic cells", part.ram_resource: "block RAMs"}

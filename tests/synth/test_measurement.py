@@ -153,3 +153,10 @@ def test_a_cell_with_no_gate_count_is_never_dropped():
     black_box = "(* blackbox *) module unknown(input a, output y); endmodule\n"
     with pytest.raises(ToolError, match=r"no gate count.*unknown"):
         count_gates(source._replace(text=black_box + source.text))
+
+
+def test_an_opening_comment_is_no_reason_to_measure_again(empty_build):
+    source = module("input a, b, output y", "assign y = ~(a & b);")
+    count_gates(source)
+    count_gates(source._replace(text=f"// Generated\n// today.\n\n{source.text}"))
+    assert len(list((empty_build / "synth-cache").iterdir())) == 1

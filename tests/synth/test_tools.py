@@ -8,6 +8,8 @@ from dloco.model import ToolError
 from dloco.synth import prepare_tools, run_yosys, tools
 from dloco.synth.tools import cached_run
 
+LONG_PATH = 1000
+
 
 def test_yosys_runs_in_a_folder_with_spaces(tmp_path):
     folder = tmp_path / "two words"
@@ -20,6 +22,17 @@ def test_a_failure_names_its_cause_and_its_log(tmp_path):
     (tmp_path / "bad.v").write_text("module bad(; endmodule")
     with pytest.raises(ToolError, match=r"yosys failed: bad\.v:1: syntax error.*yosys\.log"):
         run_yosys(tmp_path, ["read_verilog bad.v"])
+
+
+def test_yosys_has_stack_enough_for_a_long_path(tmp_path):
+    """Wasmtime's own limit is too low for this, as it is for a serial core at m = 256."""
+    gates = "".join(f"\\$_NAND_ g{n}(.A(w[{n}]), .B(b), .Y(w[{n + 1}]));" for n in range(LONG_PATH))
+    (tmp_path / "long.v").write_text(
+        f"module long(input a, b, output y); wire [{LONG_PATH}:0] w;"
+        f"assign w[0] = a, y = w[{LONG_PATH}]; {gates} endmodule"
+    )
+    run_yosys(tmp_path, ["read_verilog -icells long.v", "hierarchy -top long", "write_xaiger2 x"])
+    assert (tmp_path / "x").read_bytes().startswith(b"aig ")
 
 
 def test_only_a_call_that_compiles_is_announced(tmp_path, monkeypatch):
