@@ -10,9 +10,9 @@ from dloco.support.progress import Progress, silent
 
 from .format.header import Header
 from .format.layout import Layout
-from .recovery.assemble import assemble
 from .recovery.collect import Collector
-from .recovery.identify import choose_pool, why_no_pool
+from .recovery.diagnosis import choose_pool, why_no_pool
+from .recovery.merging.assemble import assemble
 from .recovery.rebuild import rebuild
 
 

@@ -11,9 +11,9 @@ from dloco.support.progress import Advance
 from ..bases import Bytes, batches
 from ..format.header import HEADER_TAG
 from ..format.layout import Layout, Numbers
-from .align import MARGIN, Alignment, FrameTest, Mask
 from .found_strands import FoundStrands
-from .frames import Frames, decode_frames
+from .merging.align import MARGIN, Alignment, FrameTest, Mask
+from .merging.frames import Frames, decode_frames
 
 MAX_PIECE = 3  # strand lengths; longer reads are cut into pieces that overlap by half
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from dloco.model import Code, Engine
 
-from ..bases import Bytes
+from ...bases import Bytes
 from .align import MARGIN, Mask
 
 Keys = NDArray[np.uint64]

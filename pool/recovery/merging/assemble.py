@@ -7,12 +7,12 @@ import numpy as np
 from dloco.model import Engine
 from dloco.support.progress import Progress
 
-from ..bases import Bytes, batches
-from ..format.header import HEADER_ADDRESSES, HEADER_TAG
-from ..format.layout import Layout
+from ...bases import Bytes, batches
+from ...format.header import HEADER_ADDRESSES, HEADER_TAG
+from ...format.layout import Layout
+from ..found_strands import FoundStrands
 from .cluster import Clusters
 from .combine import find_strand
-from .found_strands import FoundStrands
 from .frames import Frames, good_frames
 from .single_edits import SingleEdits
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from dloco.model import Engine
 
-from ..bases import batches
+from ...bases import batches
 from .align import MARGIN, FrameTest
 from .cluster import Cluster
 from .frames import Frames, decode_frames

@@ -7,8 +7,8 @@ from math import prod
 
 import numpy as np
 
-from ..bases import Bytes
-from ..format.layout import Layout
+from ...bases import Bytes
+from ...format.layout import Layout
 from .cluster import Cluster
 
 MAX_GUESSES = 1 << 16  # for one placement; each has a chance of 2**-32 or less to pass wrongly

@@ -1,0 +1,1 @@
+"""Strands from the good frames of several damaged reads."""
