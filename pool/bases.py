@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from dloco.model.alphabet import BASES
 
 Bytes = NDArray[np.uint8]
+Numbers = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 
 _LETTERS = bytes.maketrans(bytes(range(4)), BASES.encode())
 # An unknown base is read as A. If that is wrong, it is one more substitution.
@@ -29,6 +31,12 @@ def sequences_of(symbols: Bytes, lengths: Iterable[int]) -> list[str]:
 def reverse_complement(symbols: Bytes) -> Bytes:
     """The other strand of the double helix: Watson and Crick's complement, not the paper's."""
     return symbols[::-1] ^ np.uint8(1)
+
+
+def spans(starts: Numbers, lengths: Numbers) -> Numbers:
+    """``range(start, start + length)`` for each pair, end to end."""
+    places: Numbers = np.repeat(starts - (lengths.cumsum() - lengths), lengths)
+    return places + np.arange(len(places))
 
 
 Item = TypeVar("Item")

@@ -9,7 +9,7 @@ import numpy as np
 from dloco.model import Engine
 
 from .bases import Bytes, sequences_of
-from .format.erasure import parity_of
+from .format.erasure import parity_of, raptorq
 from .format.header import HASH_BYTES, HEADER_TAG, Header, tag_of
 from .format.layout import Layout
 from .format.primers import Primers
@@ -39,6 +39,8 @@ class Pool:
         self._header = Header.plan(
             tag_of(self._hash), len(data), self._layout.payload_bytes, parity
         )
+        if self._header.block_parity:
+            raptorq()  # if it is missing, say so before any work
 
     @property
     def name(self) -> str:

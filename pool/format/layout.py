@@ -6,12 +6,11 @@ from collections.abc import Iterator
 from math import ceil
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dloco.model import Code, InputError
 from dloco.model.engine import Bits
 
-from ..bases import Bytes
+from ..bases import Bytes, Numbers
 from .header import HEADER_BYTES
 
 DEFAULT_LENGTH = 240
@@ -19,8 +18,6 @@ BATCH_BASES = 1 << 18  # handed to an engine at once: a few seconds' work for th
 ADDRESS_BYTES = 3
 CHECK_BYTES = 4
 MIN_BITS = 8 * (ADDRESS_BYTES + HEADER_BYTES + CHECK_BYTES)
-
-Numbers = NDArray[np.int64]
 
 
 class Layout:

@@ -11,9 +11,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ..bases import Bytes
+from ..bases import Bytes, Numbers
 from ..format.erasure import columns_per_solve, parity_of, sources_from
-from ..format.layout import Numbers
 
 MAX_SPARES = 64
 FIELD_POLYNOMIAL = 0x11D  # RFC 6330, section 5.7

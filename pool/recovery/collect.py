@@ -8,9 +8,9 @@ import numpy as np
 from dloco.model import Engine
 from dloco.support.progress import Advance
 
-from ..bases import Bytes, batches
+from ..bases import Bytes, Numbers, batches
 from ..format.header import HEADER_TAG
-from ..format.layout import Layout, Numbers
+from ..format.layout import Layout
 from .found_strands import FoundStrands
 from .merging.align import MARGIN, Alignment, FrameTest, Mask
 from .merging.frames import Frames, decode_frames

@@ -9,6 +9,10 @@ from .found_strands import FoundStrands
 TRACE_SHARE = 0.1  # an incomplete pool with less than this of the main one's strands is ignored
 
 
+class NoPoolError(DamageError):
+    """The reads gave no strand of any pool with this code and length."""
+
+
 def choose_pool(found_strands: FoundStrands, name: str | None) -> Header | None:
     headers = found_strands.headers()
     if name is not None:
@@ -46,7 +50,7 @@ def why_no_pool(collector: Collector, name: str | None) -> DlocoError:
     )
     if 2 * collector.short_reads > collector.reads:
         message += "; most reads are shorter than that length, so if they are pairs, merge them"
-    return DamageError(message)
+    return NoPoolError(message)
 
 
 def _listing(found_strands: FoundStrands) -> str:

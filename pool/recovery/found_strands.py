@@ -4,9 +4,9 @@ from collections import Counter
 
 import numpy as np
 
-from ..bases import Bytes
+from ..bases import Bytes, Numbers
 from ..format.header import HEADER_ADDRESSES, HEADER_TAG, VERSION, Header
-from ..format.layout import Layout, Numbers
+from ..format.layout import Layout
 
 
 class FoundStrands:

@@ -7,10 +7,9 @@ import numpy as np
 from dloco.model import DamageError
 from dloco.support.progress import Progress
 
-from ..bases import Bytes
+from ..bases import Bytes, Numbers
 from ..format.erasure import sources_from
 from ..format.header import HASH_BYTES, Header
-from ..format.layout import Numbers
 from .audit import wrong_strands
 from .found_strands import FoundStrands
 

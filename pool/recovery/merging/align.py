@@ -15,8 +15,7 @@ from dloco.model import Code
 from dloco.model.batch.bridge import END, MISMATCH, BatchBridge
 from dloco.model.batch.rule import Columns
 
-from ...bases import Bytes, reverse_complement, symbols_of
-from ...format.layout import Numbers
+from ...bases import Bytes, Numbers, reverse_complement, symbols_of
 
 Mask = NDArray[np.bool_]
 
