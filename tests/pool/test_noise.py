@@ -89,7 +89,8 @@ def test_dropout_loses_whole_oligos(dropout):
 
 def test_presets_leave_6_percent_of_oligos_unread_at_tenfold_coverage():
     _, unevenness, dropout = PRESETS["illumina"]
-    counts = reads_per_oligo(10, unevenness=unevenness, dropout=dropout)
+    spread = {"unevenness": unevenness, "dropout": dropout}
+    counts = np.array([reads_per_oligo(10, seed=seed, **spread) for seed in range(5)])
     assert np.mean(counts == 0) == pytest.approx(0.06, abs=0.01)
     assert np.sqrt(counts.var() - counts.mean()) / counts.mean() == pytest.approx(0.7, abs=0.04)
 
