@@ -9,15 +9,14 @@ from dloco.hdl import CoreSpec, Role, fusesoc_core, verilog
 from dloco.model import InputError
 from dloco.support.files import whole_file
 
-from ..options import add_arch_option, add_code_options, add_rom_option, codes_from
+from ..options import add_code_options, add_core_options, codes_from
 from ..terminal import say
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("role", choices=[role.value for role in Role], help="which core")
     add_code_options(parser, several=True)
-    add_arch_option(parser)
-    add_rom_option(parser)
+    add_core_options(parser)
     parser.add_argument(
         "--name", metavar="TOP", help="the top module (default: dloco_encoder or dloco_decoder)"
     )
@@ -35,7 +34,9 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    spec = CoreSpec(args.role, codes_from(args), args.arch, args.rom)
+    spec = CoreSpec(
+        args.role, codes_from(args), args.arch, args.rom, depth=args.depth, target=args.target
+    )
     if args.output == "-":
         if args.fusesoc or args.testbench:
             raise InputError("--fusesoc and --testbench write beside the core: give -o FILE")

@@ -1,11 +1,11 @@
 """AXI4-Stream ports for a core."""
 
-from amaranth import Module
+from amaranth import Module, ResetSignal, Signal
 from amaranth.build import Platform
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-PORT_FOR_FIELD = {"data": "tdata", "last": "tlast", "id": "tid", "flags": "tuser"}
+PORT_FOR_FIELD = {"data": "tdata", "keep": "tkeep", "last": "tlast", "id": "tid", "flags": "tuser"}
 
 
 def axi_widths(layout: data.StructLayout) -> dict[str, int]:
@@ -15,7 +15,11 @@ def axi_widths(layout: data.StructLayout) -> dict[str, int]:
 
 
 class AxiWrapper(wiring.Component):
-    """Turns a component's ``i`` and ``o`` streams into ``s_axis_*`` and ``m_axis_*`` ports."""
+    """Turns a component's ``i`` and ``o`` streams into ``s_axis_*`` and ``m_axis_*`` ports.
+
+    ``s_axis_tready`` is low in the clock after each clock of reset. So a source that leaves reset
+    first loses no beat, and yet no path leads from ``rst`` to an output.
+    """
 
     def __init__(self, core: wiring.Component) -> None:
         self._core = core
@@ -38,4 +42,9 @@ class AxiWrapper(wiring.Component):
                 name = f"{side}_{suffix}"
                 pin, is_input = getattr(self, name), self.signature.members[name].flow == In
                 m.d.comb += signal.eq(pin) if is_input else pin.eq(signal)
+
+        was_reset = Signal(reset_less=True)
+        m.d.sync += was_reset.eq(ResetSignal(allow_reset_less=True))
+        with m.If(was_reset):
+            m.d.comb += [self.s_axis_tready.eq(0), self._core.i.valid.eq(0)]
         return m

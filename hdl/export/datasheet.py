@@ -1,6 +1,6 @@
 """The description at the head of an exported core."""
 
-from dloco.model import Code
+from dloco.model import Code, Flag
 from dloco.model.alphabet import BASES
 
 from ..core import Core
@@ -12,10 +12,10 @@ def datasheet(core: Core, name: str) -> list[str]:
     """Lines that give the core's codes, port layout and latency."""
     spec = core.spec
     beat = "symbol" if spec.arch is Arch.SERIAL else "frame"
-    rom = f", {spec.rom} ROM" if spec.arch is Arch.SERIAL else ""
+    options = "".join(f", {option}" for option in spec.options)
     several = len(spec.codes) > 1
     return [
-        f"{name}: D-LOCO {spec.role}, {spec.arch} (one {beat} per clock){rom}.",
+        f"{name}: D-LOCO {spec.role}, {spec.arch} (one {beat} per clock){options}.",
         "The codes are by Irimagzi, Uslan and Hareedy, arXiv 2311.08325.",
         "",
         *(
@@ -61,7 +61,8 @@ def _ports(spec: CoreSpec, side: str) -> list[str]:
         "id": "code number, read on a strand's first beat; unknown means 0"
         if incoming
         else "the code that was used",
-        "flags": "flagged: [0] any cause, [1] run, [2] index range, [3] bridge, [4] cut",
+        "flags": "flagged: [0] any cause, [1] run, [2] index range, [3] bridge, [4] cut"
+        + "; [5] corrected" * (spec.flag_bits > len(Flag)),
     }
     lines = []
     for field, width in axi_widths(layout).items():

@@ -74,7 +74,9 @@ def _verilator(folder: Path, verilog: str, top: str, waves: bool) -> list[str | 
     }
     trace = ["--trace"] if waves else []
     # Python sets the pace here, so the model is compiled quickly rather than well.
-    link = ["-O0", f"-L{libs_dir}", "-Xlinker", f"-rpath={libs_dir}", "-lcocotbvpi_verilator"]
+    link = ["-O0", f"-L{libs_dir}", "-lcocotbvpi_verilator"]
+    # Apple's linker takes no `-rpath=`, and `-Wl,` would split a path at a comma.
+    link += ["-Xlinker", "-rpath", "-Xlinker", str(libs_dir)]
     return [build_with_verilator(sources, top, ["--vpi", *trace], link), *trace]
 
 

@@ -64,6 +64,8 @@ async def _watch(dut: Any, spec: CoreSpec, traffic: Traffic, clock_limit: int | 
         for port in [valid, ready, *(payload if valid.value == 1 else [])]:
             if not port.value.is_resolvable:
                 raise BenchError(f"{when}, {port._name} is {port.value}")
+        if clock == 1 and (valid.value or ready.value):
+            raise BenchError(f"{when}, tready or tvalid is still high")
         output = [port.value for port in payload] if valid.value else None
         if stalled not in (None, output):
             raise BenchError(f"{when}, {Fault.UNSTABLE}")

@@ -38,6 +38,7 @@ def testbench(spec: CoreSpec, name: str | None = None) -> dict[str, str]:
         "IN_WIDTH": 8 * beats.data_bytes(spec.input_layout),
         "OUT_WIDTH": 8 * beats.data_bytes(spec.output_layout),
         "MESSAGE_BITS": spec.message_bits,
+        "USER_WIDTH": spec.flag_bits,
         "PATIENCE": patience(spec),
         "PORTS": "".join(f"      {line}\n" for line in ports),
         "UNUSED": "".join(f"  {line}\n" for line in unused),

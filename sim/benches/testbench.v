@@ -7,10 +7,12 @@
 //   iverilog -o bench CORE.v @NAME@_tb.v && vvp bench
 //   (or) verilator --binary --top-module @NAME@_tb CORE.v @NAME@_tb.v && obj_dir/V@NAME@_tb
 
+`timescale 1ns / 1ps
+
 module @NAME@_tb;
   localparam IN_BEATS = @IN_BEATS@, OUT_BEATS = @OUT_BEATS@;
   localparam IN_WIDTH = @IN_WIDTH@, OUT_WIDTH = @OUT_WIDTH@;
-  localparam MESSAGE_BITS = @MESSAGE_BITS@;
+  localparam MESSAGE_BITS = @MESSAGE_BITS@, USER_WIDTH = @USER_WIDTH@;
   localparam PATIENCE = @PATIENCE@;  // clocks without a beat that count as a hang
 
   // A line of either file is tlast (4 bits), tid (4), tuser (8) and tdata.
@@ -30,9 +32,9 @@ module @NAME@_tb;
   reg [IN_WIDTH+15:0] s_beat = 0;
   wire s_ready, m_valid, m_last;
   wire [3:0] m_id;
-  wire [4:0] m_user;
+  wire [USER_WIDTH-1:0] m_user;
   wire [OUT_WIDTH-1:0] m_data;
-  wire [OUT_WIDTH+15:0] m_beat = {3'b0, m_last, m_id, 3'b0, m_user, m_data};
+  wire [OUT_WIDTH+15:0] m_beat = {3'b0, m_last, m_id, {8 - USER_WIDTH{1'b0}}, m_user, m_data};
 @UNUSED@
   @NAME@ core (
       .clk(clk), .rst(rst),
@@ -58,6 +60,7 @@ module @NAME@_tb;
     rst <= 0;
     if (!rst) begin
       if (^{s_ready, m_valid} === 1'bx || m_valid && ^m_beat === 1'bx) fail("an output is X or Z");
+      if (clocks == 0 && (s_ready || m_valid)) fail("tready or tvalid is high in reset");
       if (stalled && (!m_valid || m_beat !== held)) fail("a stalled beat changed or was withdrawn");
       stalled = m_valid && !m_ready;
       held = m_beat;
@@ -96,3 +99,5 @@ module @NAME@_tb;
     end
   end
 endmodule
+
+`resetall
