@@ -169,9 +169,12 @@ class CoreSpec:
         return self._beat(messages=True, flags=self.flag_bits)
 
     def _beat(self, *, messages: bool, **more: int) -> StructLayout:
+        rest = {"last": 1, "id": self.id_bits, **more}
+        if self.bus:
+            return StructLayout({"data": self.bus, "keep": self.bus // 8, **rest})
         symbols = self.symbols_per_beat * self.codes[0].symbol_bits
         data = self.message_bits if messages else symbols
-        return StructLayout({"data": data, "last": 1, "id": self.id_bits, **more})
+        return StructLayout({"data": data, **rest})
 
 
 def _contribution_bits(codes: tuple[Code, ...]) -> int:
