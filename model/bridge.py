@@ -1,9 +1,12 @@
 """The symbols that follow a codeword."""
 
 from collections.abc import Sequence
+from itertools import accumulate, chain
 
 from .alphabet import A, C, G, T, is_gc
 from .scheme import Scheme
+
+MODULUS = 2 * Scheme.V.traits.max_m  # of a weighted sum: a flipped bit may add or take its weight
 
 
 def pick(bit: int, *excluded: int | None) -> int:
@@ -41,5 +44,26 @@ def bridge(scheme: Scheme, codeword: Sequence[int], bits: int, following: int | 
         case Scheme.IV:
             left, right = guard(bits >> 1, last), guard(bits & 1, following)
             return [left, (total + left + right) % 4, right]
+        case Scheme.V:
+            high, low = bit_planes(codeword)
+            checks = spell_sums(weighted_sum(high), weighted_sum(low), sum(high + low) % 2)
+            return [guard(False, last), *checks, guard(True, following)]
         case Scheme.NONE:
             return []
+
+
+def bit_planes(symbols: Sequence[int]) -> tuple[list[int], list[int]]:
+    """The symbols' high bits and their low bits."""
+    return [symbol >> 1 for symbol in symbols], [symbol & 1 for symbol in symbols]
+
+
+def weighted_sum(bits: Sequence[int]) -> int:
+    """With weights that fall to 1 at the right: the running sum of the running count of ones."""
+    return sum(accumulate(bits)) % MODULUS
+
+
+def spell_sums(u: int, v: int, parity: int) -> list[int]:
+    """Scheme V's 15 check bits as 11 symbols, in a pattern of classes that marks their place."""
+    b = [int(bit) for bit in f"{u:07b}{v:07b}{parity}"]
+    pairs = [(2 * b[k] + b[k + 1], 2 * (1 - b[k]) + b[k + 2]) for k in (1, 4, 7, 10)]
+    return [G + b[0], *chain(*pairs), A + b[13], G + b[14]]

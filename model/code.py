@@ -4,18 +4,21 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
 from math import log2
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from dloco.support.errors import InputError
 
-from .scheme import Scheme
+from .correction import MAX_GAIN
+from .scheme import MAX_M, Scheme
 
-MAX_M = 256
 MAX_ELL = 16
 MAX_Q = 16
 MAX_FRAMES = 1024
 
-# The most disparity that a bridge adds unsteered. In II-B and III, a guard cancels its check.
-_DRIFT = {Scheme.I: 1, Scheme.II_A: 3, Scheme.II_B: 1, Scheme.III: 1, Scheme.IV: 1, Scheme.NONE: 0}
+Length = TypeVar("Length", int, NDArray[np.intp])
 
 
 @dataclass(frozen=True, init=False)
@@ -49,14 +52,9 @@ class Code:
         scheme = Scheme(scheme)
         balanced = scheme is not Scheme.NONE if balanced is None else bool(balanced)
 
-        if q != 4 and scheme is not Scheme.NONE:
-            raise InputError(f"scheme {scheme} needs q = 4; for q = {q} the only scheme is none")
+        _check_needs(scheme, m, ell, q)
         if balanced and scheme is Scheme.NONE:
             raise InputError("scheme none has one frame per strand, so it cannot be balanced")
-        if scheme in (Scheme.III, Scheme.IV) and ell < 3:
-            raise InputError(f"scheme {scheme} needs ell >= 3; for ell = {ell} use I, II-A or II-B")
-        if scheme is Scheme.III and m % 3:
-            raise InputError(f"scheme III needs m divisible by 3, and {m} is not")
         vars(self).update(m=m, ell=ell, scheme=scheme, balanced=balanced, q=q)
 
     @classmethod
@@ -125,6 +123,20 @@ class Code:
         return 1 if self.scheme is Scheme.NONE else MAX_FRAMES
 
     @property
+    def longest_read(self) -> int:
+        """The most symbols that one strand may have when it is decoded."""
+        return self.max_frames * (self.frame_length + self._slip)
+
+    def most_frames(self, length: Length) -> Length:
+        """The frames in a read of this length; for a code that corrects, at most so many."""
+        return -(-length // (self.frame_length - self._slip))
+
+    @property
+    def _slip(self) -> int:
+        """How much longer or shorter than it was written the decoder may find a frame."""
+        return MAX_GAIN if self.corrects else 0
+
+    @property
     def rate(self) -> Fraction:
         """Message bits per symbol."""
         return Fraction(self.message_bits, self.frame_length)
@@ -146,12 +158,17 @@ class Code:
 
     @property
     def detects_single_substitution(self) -> bool:
-        """Whether every single substitution is flagged. II-A and II-B miss a few."""
-        return self.scheme in (Scheme.III, Scheme.IV)
+        """Whether every single substitution is flagged or undone. II-A and II-B miss a few."""
+        return self.scheme.traits.detects
+
+    @property
+    def corrects(self) -> bool:
+        """Whether any one substitution, deletion or insertion in a frame is undone."""
+        return self.scheme.traits.corrects
 
     def disparity_bound(self, frames: int) -> int:
         """No strand of this many frames has a larger absolute disparity."""
-        drift = _DRIFT[self.scheme]
+        drift = self.scheme.traits.drift
         if not self.balanced:
             return frames * (self._steered_symbols + drift)
         # An odd codeword is never neutral, so each one takes back at least 1 of the drift.
@@ -159,9 +176,8 @@ class Code:
 
     def prefix_bound(self, frames: int) -> int:
         """No prefix of a strand of this many frames has a larger absolute disparity."""
-        # These bridges can end on a symbol that takes back 1 of the disparity before it.
-        in_bridge = self.scheme in (Scheme.II_B, Scheme.III, Scheme.IV)
-        at_end = min(self.disparity_bound(frames) + in_bridge, frames * self.frame_length)
+        reach = self.disparity_bound(frames) + self.scheme.traits.overshoot
+        at_end = min(reach, frames * self.frame_length)
         if frames == 1 or not self.balanced:
             return at_end
         # A codeword that steers back may first go the wrong way for half of its length.
@@ -184,13 +200,44 @@ class Code:
     @property
     def _steered_symbols(self) -> int:
         """What balancing steers: the codeword, and in scheme IV its two guards."""
-        return self.m + 2 * (self.scheme is Scheme.IV)
+        return self.m + self.bridge_bits * self.scheme.traits.steers_bits
 
     def check_frames(self, frames: int) -> None:
         """Raise :class:`InputError` unless a strand may have this many frames."""
         if not 1 <= frames <= self.max_frames:
             allowed = "exactly 1 frame" if self.max_frames == 1 else f"1 to {MAX_FRAMES} frames"
             raise InputError(f"a strand of code {self} has {allowed}, not {frames}")
+
+    def check_read(self, length: int) -> None:
+        """Raise :class:`InputError` unless a strand of this many symbols may be decoded."""
+        if not self.corrects:
+            self.check_frames(self.most_frames(length))
+        elif not 1 <= length <= self.longest_read:
+            allowed = f"1 to {self.longest_read} symbols"
+            raise InputError(f"a read of code {self} has {allowed}, not {length}")
+
+
+def _check_needs(scheme: Scheme, m: int, ell: int, q: int) -> None:
+    traits, needs = scheme.traits, f"scheme {scheme} needs"
+    if q != 4 and scheme is not Scheme.NONE:
+        raise InputError(
+            f"{needs} q = 4, as its bridge is made of bases; for q = {q} the only scheme is none"
+        )
+    if ell < traits.min_ell:
+        *others, last = (
+            each for each in Scheme if each.bridge_length and each.traits.min_ell <= ell
+        )
+        raise InputError(
+            f"{needs} ell >= {traits.min_ell}, as its bridge can make a run that long; "
+            f"for ell = {ell} use {', '.join(others)} or {last}"
+        )
+    if m > traits.max_m:
+        raise InputError(
+            f"{needs} m <= {traits.max_m}, not {m}: "
+            "its bridge's sums are too narrow to place an edit in a longer codeword"
+        )
+    if m % traits.m_multiple:
+        raise InputError(f"{needs} m divisible by {traits.m_multiple}, and {m} is not")
 
 
 @cache

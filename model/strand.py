@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from enum import IntFlag
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from dloco.support.errors import InputError
 
 from .alphabet import complement, disparity, is_gc
 from .bridge import bridge
 from .code import Code
+from .correction import MAX_GAIN, read_frame
 from .rule import codeword_at, index_of, keeps_run_limit
-from .scheme import Scheme
 
 
 class Flag(IntFlag):
@@ -19,15 +19,41 @@ class Flag(IntFlag):
     ANY = 1  # set with each cause below
     RUN = 2  # the codeword has a run over ell
     RANGE = 4  # the codeword keeps the run limit, but its index is 2**s or more
-    BRIDGE = 8  # no bridge bits give this bridge
+    BRIDGE = 8  # no bridge bits give this bridge; in scheme V, no one edit does
     CUT = 16  # the strand ended inside the frame; no other cause is then reported
 
 
-class Frame(NamedTuple):
-    """A decoded frame. Its message means nothing if any flag is set."""
+CORRECTED = 1 << len(Flag)  # the next bit of ``tuser``. It is no flag, and never set beside one.
 
+
+class _MessageAndFlags(NamedTuple):
     message: int
     flags: Flag
+
+
+class Frame(_MessageAndFlags):
+    """A decoded frame, which unpacks as ``message, flags``.
+
+    Its message means nothing if any flag is set. ``corrected`` says that an edit was undone.
+    """
+
+    corrected = False
+
+    def __new__(cls, message: int, flags: Flag, corrected: bool = False) -> Self:
+        self = super().__new__(cls, message, flags)
+        self.corrected = corrected
+        return self
+
+    def __repr__(self) -> str:
+        return super().__repr__()[:-1] + (", corrected=True)" if self.corrected else ")")
+
+    @property
+    def status(self) -> int:
+        """The decoder core's ``tuser``."""
+        return int(self.flags) | CORRECTED * self.corrected
+
+
+CUT_FRAME = Frame(0, Flag.ANY | Flag.CUT)
 
 
 def encode_strand(code: Code, messages: Sequence[int]) -> list[int]:
@@ -54,52 +80,54 @@ def encode_strand(code: Code, messages: Sequence[int]) -> list[int]:
 
 def decode_strand(code: Code, symbols: Sequence[int]) -> list[Frame]:
     """The frames of a strand as it was received. A last frame that is too short is flagged."""
-    starts = range(0, len(symbols), code.frame_length)
-    code.check_frames(len(starts))
+    code.check_read(len(symbols))
     if not all(0 <= symbol < 1 << code.symbol_bits for symbol in symbols):
         raise InputError(f"symbols of code {code} are {code.symbol_bits} bits wide")
-    frames = []
-    for start in starts:
-        end = start + code.frame_length
-        following = symbols[end] if end < len(symbols) else None
-        frames.append(decode_frame(code, symbols[start:end], following))
-    return frames
+    read = _correct_frame if code.corrects else _check_frame
+    slack = int(code.corrects)  # a symbol too many or too few at the end is one more edit
+    frames, start = [], 0
+    while (left := len(symbols) - start) >= code.frame_length - slack:
+        frame, gain = read(code, [*map(int, symbols[start : start + code.frame_length + MAX_GAIN])])
+        frames.append(frame)
+        start += code.frame_length + gain
+    return [*frames, CUT_FRAME] if left > slack or not frames else frames
 
 
-def decode_frame(code: Code, symbols: Sequence[int], following: int | None) -> Frame:
-    """One frame, given the symbol after it (None at the end of a strand).
-
-    Where q is no power of two, a core can be fed a symbol of q or more. That counts as RANGE.
-    """
-    if len(symbols) < code.frame_length:
-        return Frame(0, Flag.ANY | Flag.CUT)
-    codeword, received = list(symbols[: code.m]), list(symbols[code.m :])
-    causes = Flag(0)
-
+def _check_frame(code: Code, symbols: list[int]) -> tuple[Frame, int]:
+    """The frame at the start of ``symbols``, and the symbols that it gained: none."""
+    codeword, received = symbols[: code.m], symbols[code.m : code.frame_length]
+    following = symbols[code.frame_length] if len(symbols) > code.frame_length else None
     for bits in range(1 << code.bridge_bits):
         if bridge(code.scheme, codeword, bits, following) == received:
-            break
-    else:
-        causes |= Flag.BRIDGE
+            return _decode_codeword(code, codeword, bits), 0
+    return Frame(0, Flag.ANY | Flag.BRIDGE | _decode_codeword(code, codeword).flags), 0
+
+
+def _correct_frame(code: Code, symbols: list[int]) -> tuple[Frame, int]:
+    """The frame at the start of ``symbols``, and the symbols that it gained."""
+    codeword, gain, edited = read_frame(code.m, symbols)
+    if codeword is None:
+        return Frame(0, Flag.ANY | Flag.BRIDGE), gain
+    message, flags = _decode_codeword(code, codeword)
+    return Frame(message, flags, edited and not flags), gain
+
+
+def _decode_codeword(code: Code, codeword: list[int], bits: int = 0) -> Frame:
+    """Where q is no power of two, a core can be fed a symbol of q or more. That counts as RANGE."""
     if code.balanced and is_gc(codeword[0]):
         codeword, bits = _complement(code, codeword, bits)
-
-    index = 0
     if not keeps_run_limit(code, codeword):
-        causes |= Flag.RUN
-    elif max(codeword) >= code.q or (index := index_of(code, codeword)) >> code.index_bits:
-        causes |= Flag.RANGE
-
-    if causes:
-        return Frame(0, Flag.ANY | causes)
-    return Frame(index << code.bridge_bits | bits, causes)
+        return Frame(0, Flag.ANY | Flag.RUN)
+    if max(codeword) >= code.q or (index := index_of(code, codeword)) >> code.index_bits:
+        return Frame(0, Flag.ANY | Flag.RANGE)
+    return Frame(index << code.bridge_bits | bits, Flag(0))
 
 
 def _steered_disparity(code: Code, codeword: Sequence[int], bits: int) -> int:
     """The part of a frame's disparity that complementing negates."""
-    guards = 2 * bits.bit_count() - 2 if code.scheme is Scheme.IV else 0
+    guards = 2 * bits.bit_count() - 2 if code.scheme.traits.steers_bits else 0
     return disparity(codeword) + guards
 
 
 def _complement(code: Code, codeword: Sequence[int], bits: int) -> tuple[list[int], int]:
-    return complement(codeword), bits ^ 0b11 if code.scheme is Scheme.IV else bits
+    return complement(codeword), bits ^ 0b11 if code.scheme.traits.steers_bits else bits

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from dloco.support.errors import InputError
 
-from ..code import MAX_ELL, MAX_FRAMES, MAX_M, Code, check_range
-from ..scheme import Scheme
+from ..code import MAX_ELL, MAX_FRAMES, Code, check_range
+from ..scheme import MAX_M, Scheme
 
 MAX_LENGTH = MAX_FRAMES * (MAX_M + max(scheme.bridge_length for scheme in Scheme))
 
@@ -26,6 +26,7 @@ class Needs:
     max_run: int = MAX_ELL
     detect: bool = False  # every single substitution is flagged
     balanced: bool = False
+    correct: bool = False  # any one edit in a frame is undone
 
     def __post_init__(self) -> None:
         if not isfinite(self.min_rate) or self.min_rate < 0:
@@ -120,7 +121,8 @@ def _frames(code: Code, needs: Needs) -> range:
 
 def _codes(needs: Needs) -> Iterator[Code]:
     """The DNA codes that can join frames into a strand, within the simplest of the needs."""
-    bridged = [scheme for scheme in Scheme if scheme is not Scheme.NONE]
+    # Correction takes a larger decoder than the cost shows, so it is not offered unasked.
+    bridged = [s for s in Scheme if s.bridge_length and s.traits.corrects == needs.correct]
     lengths, runs = range(1, min(MAX_M, needs.max_length) + 1), range(1, needs.max_run + 1)
     for parameters in product(lengths, runs, bridged, {True, needs.balanced}):
         with suppress(InputError):  # some schemes do not allow some m and ell

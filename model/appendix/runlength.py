@@ -6,8 +6,9 @@ from operator import xor
 
 from dloco.support.errors import InputError
 
-from ..code import MAX_ELL, MAX_M, Code, check_range
+from ..code import MAX_ELL, Code, check_range
 from ..rule import codeword_at, index_of, keeps_run_limit
+from ..scheme import MAX_M
 
 
 class RunLengthCode:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from dloco.support.errors import InputError
 
-from ..code import MAX_M, Code, check_range
+from ..code import Code, check_range
 from ..rule import codeword_at, index_of, keeps_run_limit
+from ..scheme import MAX_M
 
 
 class TandemFreeCode:

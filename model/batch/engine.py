@@ -1,17 +1,18 @@
 """The model on NumPy arrays: the same symbols and flags as the plain one, many times faster."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..alphabet import C, G
 from ..code import Code
-from ..engine import Bits, Decoded, Symbols, check_bits, check_symbols
+from ..engine import Bits, Counts, Decoded, Frames, Reads, Status, Symbols, check_bits, decode_reads
 from ..scheme import Scheme
-from ..strand import Flag
+from ..strand import CORRECTED, CUT_FRAME, Flag
 from . import wide
-from .bridge import END, MISMATCH, BatchBridge, Settings
+from .bridge import END, MISMATCH, BatchBridge, batch_bridge
+from .correction import BatchCorrector
 from .rule import BatchRule, Columns, as_number
 
 CHUNK_FRAMES = 16_384  # few enough for the working arrays to stay in the processor's cache
@@ -24,9 +25,9 @@ class BatchEngine:
     def __init__(self, code: Code) -> None:
         self.code = code
         self._rule = BatchRule(code)
-        self._bridge = BatchBridge(code.scheme)
+        self._bridge = batch_bridge(code.scheme)
         # The bridge bits that are inverted along with a complemented codeword.
-        self._steered_bits = np.uint8(0b11 if code.scheme is Scheme.IV else 0)
+        self._steered_bits = np.uint8(0b11 if code.scheme.traits.steers_bits else 0)
 
     def encode(self, bits: Bits) -> Symbols:
         frames, length = check_bits(self.code, bits), self.code.frame_length
@@ -35,18 +36,10 @@ class BatchEngine:
             symbols[chunk] = self._encode(bits[chunk]).transpose(1, 2, 0)
         return symbols.reshape(len(bits), frames * length)
 
-    def decode(self, symbols: Symbols) -> Decoded:
-        frames, length = check_symbols(self.code, symbols), self.code.frame_length
-        bits = np.empty((len(symbols), frames, self.code.message_bits), np.uint8)
-        flags = np.empty((len(symbols), frames), np.uint8)
-        missing = frames * length - symbols.shape[1]
-        for chunk in _chunks(len(symbols), frames):
-            strands = np.pad(symbols[chunk], ((0, 0), (0, missing))) if missing else symbols[chunk]
-            columns = strands.reshape(-1, frames, length).transpose(2, 0, 1).copy()
-            flags[chunk] = self._decode(columns, bits[chunk])
-        if missing:
-            flags[:, -1] = Flag.ANY | Flag.CUT
-        return Decoded(bits, flags)
+    def decode(
+        self, symbols: Symbols | Sequence[Symbols], lengths: ArrayLike | None = None
+    ) -> Decoded:
+        return decode_reads(self.code, symbols, lengths, self._frames)
 
     def _encode(self, bits: Bits) -> Columns:
         """The frames of these messages, indexed [symbol, strand, frame]."""
@@ -60,34 +53,65 @@ class BatchEngine:
             bridge_bits = as_number(messages[:, code.index_bits :].T, 2).reshape(strands, frames)
             if code.balanced:
                 self._complement(codewords, bridge_bits, self._balance(codewords, bridge_bits))
-            columns[code.m :] = self._bridge.symbols(self._settings(codewords), bridge_bits)
+            following = np.roll(codewords[0], -1, axis=1)
+            following[:, -1] = END
+            setting = self._bridge.setting(self._bridge.summary(codewords), following)
+            columns[code.m :] = self._bridge.symbols(setting, bridge_bits)
         return columns
 
-    def _decode(self, columns: Columns, bits: Bits) -> NDArray[np.uint8]:
-        """Fill ``bits`` from frames indexed [symbol, strand, frame]. Returns their flags."""
-        code, codewords = self.code, columns[: self.code.m]
-        flags = np.zeros(columns.shape[1:], np.uint8)
+    def _frames(self, reads: Reads) -> Frames:
+        code, most = self.code, self.code.most_frames(reads.lengths)
+        bits = np.empty((most.sum(), code.message_bits), np.uint8)
+        status, counts, done = np.empty(len(bits), np.uint8), np.empty_like(most), 0
+        for chunk in _chunks(len(most), most.max()):
+            some = Reads(reads.symbols[chunk], reads.lengths[chunk])
+            if isinstance(self._bridge, BatchBridge):
+                codewords, bridge_bits, so_far, counts[chunk] = self._check(self._bridge, some)
+            else:
+                codewords, so_far, counts[chunk] = BatchCorrector(code, self._bridge).read(some)
+                bridge_bits = np.zeros_like(so_far)
+            frames = slice(done, done := done + len(so_far))
+            causes = self._decode(codewords, bridge_bits, bits[frames])
+            # A cut frame has no other cause, nor has one whose codeword could not be mended.
+            causes *= so_far & np.uint8(Flag.ANY if code.corrects else Flag.CUT) == 0
+            status[frames] = so_far & ~((causes > 0) * np.uint8(CORRECTED)) | causes
+        return bits[:done], status[:done], counts
+
+    def _check(
+        self, bridge: BatchBridge, reads: Reads
+    ) -> tuple[Columns, NDArray[np.uint8], Status, Counts]:
+        """Each frame's codeword, bridge bits and status so far, and the frames in each read."""
+        code, (symbols, lengths) = self.code, reads
+        counts = code.most_frames(lengths)
+        if missing := -symbols.shape[1] % code.frame_length:
+            symbols = np.pad(symbols, ((0, 0), (0, missing)))
+        frames = symbols.reshape(len(symbols), -1, code.frame_length)
+        if counts.min() < frames.shape[1]:
+            frames = frames[np.arange(frames.shape[1]) < counts[:, None]]
+        columns, lasts = frames.reshape(-1, code.frame_length).T.copy(), counts.cumsum() - 1
+
+        codewords, bridge_bits = columns[: code.m], np.zeros(columns.shape[1], np.uint8)
         if code.scheme is not Scheme.NONE:
-            bridge_bits = self._bridge.bits(self._settings(codewords), columns[code.m :])
-            flags |= _flag(bridge_bits == MISMATCH, Flag.BRIDGE)
-            if code.balanced:
-                self._complement(codewords, bridge_bits, codewords[0] >= G)
-            for place in range(code.bridge_bits):
-                bits[:, :, -1 - place] = bridge_bits >> place & 1
+            following = np.roll(codewords[0], -1)
+            following[lasts] = END
+            setting = bridge.setting(bridge.summary(codewords), following)
+            bridge_bits = bridge.bits(setting, columns[code.m :])
+        status = _flag(bridge_bits == MISMATCH, Flag.BRIDGE)
+        status[lasts[lengths < counts * code.frame_length]] = CUT_FRAME.flags
+        return codewords, bridge_bits, status, counts
 
-        words = codewords.reshape(code.m, -1)
-        indices, broken = self._rule.indices(words)
-        wide.to_bits(indices, bits.reshape(-1, code.message_bits)[:, : code.index_bits])
-        too_high = (wide.shift_right(indices, code.index_bits) > 0) | (words.max(axis=0) >= code.q)
-        flags |= (_flag(broken, Flag.RUN) | _flag(too_high & ~broken, Flag.RANGE)).reshape(
-            flags.shape
-        )
-        return flags
-
-    def _settings(self, codewords: Columns) -> Settings:
-        following = np.roll(codewords[0], -1, axis=1)
-        following[:, -1] = END
-        return self._bridge.setting(self._bridge.summary(codewords), following)
+    def _decode(self, codewords: Columns, bridge_bits: NDArray[np.uint8], bits: Bits) -> Status:
+        """Fill ``bits`` with the messages of frames as they were written. Returns their flags."""
+        code = self.code
+        if code.balanced:
+            self._complement(codewords, bridge_bits, codewords[0] >= G)
+        for place in range(code.bridge_bits):
+            bits[:, -1 - place] = bridge_bits >> place & 1
+        indices, broken = self._rule.indices(codewords)
+        wide.to_bits(indices, bits[:, : code.index_bits])
+        too_high = wide.shift_right(indices, code.index_bits) > 0
+        too_high |= codewords.max(axis=0) >= code.q
+        return _flag(broken, Flag.RUN) | _flag(too_high & ~broken, Flag.RANGE)
 
     def _complement(
         self, codewords: Columns, bridge_bits: NDArray[np.uint8], chosen: NDArray[np.bool_]
@@ -110,7 +134,7 @@ class BatchEngine:
             sign = 1 - 2 * flipped.view(np.int8)
             chosen[:, frame] = (running + sign * steered[:, pending]) * steered[:, frame] > 0
             setting = self._bridge.setting(
-                summary[:, pending] ^ flipped * summary_change[:, pending],
+                summary[..., pending] ^ flipped * summary_change[..., pending],
                 codewords[0, :, frame] ^ chosen[:, frame] * np.uint8(C),
             )
             written_bits = bridge_bits[:, pending] ^ flipped * self._steered_bits

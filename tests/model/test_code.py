@@ -25,7 +25,7 @@ def test_defaults():
         *(({"m": m}, "m must be .* 1 to 256") for m in (0, 257, 10**30, 21.0, "21", True, None)),
         *(({"ell": ell}, "ell must be .* 1 to 16") for ell in (0, 17)),
         *(({"q": q}, "q must be .* 2 to 16") for q in (1, 17)),
-        ({"scheme": "V"}, "choose from I, II-A, II-B, III, IV, none"),
+        ({"scheme": "VI"}, "choose from I, II-A, II-B, III, IV, none"),
         ({"scheme": "III", "ell": 2}, "needs ell >= 3"),
         ({"scheme": "IV", "ell": 2}, "needs ell >= 3"),
         ({"scheme": "III", "m": 20}, "divisible by 3"),

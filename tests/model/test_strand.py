@@ -14,12 +14,13 @@ CORNERS = [
     *("1:1:I", "1:1:II-A", "1:1:II-B", "1:3:IV", "1:1:none", "3:3:III", "2:1:II-B", "21:1:I"),
     *("4:4:IV", "3:16:III", "16:16:II-A", "20:3:IV", "12:3:III", "8:2:II-B:unbalanced"),
     *("99:3:IV", "99:3:III", "256:3:IV", "256:16:I:unbalanced", "256:1:II-A", "255:16:III"),
+    *("1:2:V", "47:3:V", "64:16:V:unbalanced"),
 ]
 
 
 @st.composite
 def strands(draw, wanted=lambda code: True):
-    code = draw(codes().filter(wanted))
+    code = draw(codes(correcting=True).filter(wanted))
     message = st.integers(0, (1 << code.message_bits) - 1)
     return code, draw(st.lists(message, min_size=1, max_size=min(6, code.max_frames)))
 
@@ -99,7 +100,7 @@ def test_a_damaged_first_symbol_can_flag_the_frame_before():
     assert before.flags == Flag.ANY | Flag.BRIDGE
 
 
-@given(strands(lambda code: code.detects_single_substitution), st.data())
+@given(strands(lambda code: code.detects_single_substitution and not code.corrects), st.data())
 def test_a_substitution_flags_its_frame_and_spoils_no_other(case, data):
     code, messages = case
     strand = encode_strand(code, messages)
@@ -113,7 +114,7 @@ def test_a_substitution_flags_its_frame_and_spoils_no_other(case, data):
             assert frame == (messages[number], 0)
 
 
-@given(strands(lambda code: code.frame_length > 1), st.data())
+@given(strands(lambda code: code.frame_length > 1 and not code.corrects), st.data())
 def test_a_cut_strand_keeps_its_whole_frames(case, data):
     code, messages = case
     lost = data.draw(st.integers(1, code.frame_length - 1))

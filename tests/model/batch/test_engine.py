@@ -7,10 +7,14 @@ import pytest
 from common import codes
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from numpy.lib.stride_tricks import sliding_window_view
 
 from dloco.model import Code, InputError, ReferenceEngine
+from dloco.model.analysis.edits import ErrorRates, apply_edits
+from dloco.model.batch.bridge import END, bridge_fits
 from dloco.model.batch.engine import CHUNK_FRAMES, BatchEngine
 from dloco.model.batch.wide import LIMB_BITS
+from dloco.model.bridge import bridge
 
 
 def assert_decodes_alike(batch, symbols):
@@ -38,7 +42,7 @@ def assert_engines_agree(code, strands, frames, seed):
 
 
 @settings(max_examples=150)
-@given(codes(), st.integers(1, 8), st.integers(0, 2**32))
+@given(codes(correcting=True), st.integers(1, 8), st.integers(0, 2**32))
 def test_any_code(code, frames, seed):
     assert_engines_agree(code, 6, frames, seed)
 
@@ -53,6 +57,7 @@ def test_any_code(code, frames, seed):
         Code(256, 1, q=2),
         Code(200, 2, q=3),
         Code(1, 16, "I"),
+        Code(64, 16, "V"),
     ],
     ids=str,
 )
@@ -77,6 +82,38 @@ def test_every_word_of_a_small_code(code):
 @pytest.mark.parametrize("code", [Code(4, 2, "II-A"), Code(6, 3)], ids=str)
 def test_the_longest_strands_where_disparity_drifts(code):
     assert_engines_agree(code, 3, 1024, seed=3)
+
+
+@pytest.mark.parametrize("name", ["6:3:I", "6:3:II-A", "6:3:III", "6:3:IV", "6:3:V"])
+def test_where_a_bridge_fits(name):
+    code, rng = Code.parse(name), np.random.default_rng(5)
+    strands = BatchEngine(code).encode(rng.integers(0, 2, (30, 4, code.message_bits), np.uint8))
+    strands ^= rng.integers(0, 4, strands.shape, np.uint8) * (rng.random(strands.shape) < 0.03)
+    ended = np.pad(strands, ((0, 0), (0, 1)), constant_values=END)
+    windows = sliding_window_view(ended, code.frame_length + 1, axis=1).transpose(2, 0, 1)
+
+    def fits(*symbols):
+        word, received = symbols[: code.m], list(symbols[code.m : -1])
+        # Scheme V takes either last guard. No guard is ever END, so that rules nothing out.
+        followers = (2, 3) if code.corrects else symbols[-1:]
+        choices = product(range(1 << code.bridge_bits), followers)
+        return any(bridge(code.scheme, word, *choice) == received for choice in choices)
+
+    expected = [[fits(*window) for window in read] for read in windows.transpose(1, 2, 0).tolist()]
+    assert bridge_fits(code.scheme, windows[:-1], windows[-1]).tolist() == expected
+
+
+def test_corrected_reads_of_several_chunks():
+    code, rng = Code(4, 2, "V"), np.random.default_rng(6)
+    strands = BatchEngine(code).encode(rng.integers(0, 2, (CHUNK_FRAMES, 2, 6), np.uint8))
+    reads = apply_edits(strands, ErrorRates(0.02, 0.02, 0.02).draw(rng, strands.shape), rng)
+    got, expected = (
+        BatchEngine(code).decode(*reads),
+        ReferenceEngine(code).decode(reads.rows()[::41]),
+    )
+    got, good = got.resized(expected.flags.shape[1]), expected.flags == 0
+    assert np.array_equal(got.status[::41], expected.status)
+    assert np.array_equal(got.bits[::41][good], expected.bits[good])
 
 
 def test_a_batch_of_several_chunks():
