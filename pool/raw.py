@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,17 @@ from .files.text import lines_of, unpacked, without_blanks
 MAX_LINE = 1 << 22  # the longest strand's bits fit, with a space after each
 BATCH_BYTES = 1 << 18
 FLAGGED = "?"
+
+Result = TypeVar("Result")
+
+
+class Decoding(NamedTuple):
+    """Lines of bits, with question marks for those of a flagged frame, and counts of frames."""
+
+    lines: list[str]
+    frames: int
+    flagged: int
+    corrected: int
 
 
 def read_bits(code: Code, file: BinaryIO) -> list[Bytes]:
@@ -38,7 +49,7 @@ def read_strands(code: Code, file: BinaryIO) -> list[Bytes]:
 
     def parse(line: str) -> Bytes:
         symbols = from_text(line, code.q)
-        code.check_frames(-(-len(symbols) // code.frame_length))
+        code.check_read(len(symbols))
         return np.array(symbols, np.uint8)
 
     return _parsed_lines(file, parse)
@@ -51,15 +62,25 @@ def encode_lines(engine: Engine, messages: list[Bytes], progress: Progress = sil
     return _in_batches(messages, encode, "encoding", progress)
 
 
-def decode_lines(engine: Engine, strands: list[Bytes], progress: Progress = silent) -> list[str]:
-    """A line of bits for each strand, with question marks for the bits of a flagged frame."""
-
-    def decode(symbols: Bytes) -> list[str]:
-        bits, flags = engine.decode(symbols)
+def decode_strands(engine: Engine, strands: list[Bytes], progress: Progress = silent) -> Decoding:
+    def decode(symbols: Bytes) -> list[tuple[str, int]]:
+        bits, flags = decoded = engine.decode(symbols)
         text = np.where(flags[:, :, None], np.uint8(ord(FLAGGED)), bits + np.uint8(ord("0")))
-        return [strand.tobytes().decode() for strand in text]
+        rows = zip(text, decoded.counts, decoded.corrected.sum(axis=1).tolist(), strict=True)
+        return [(row[:count].tobytes().decode(), corrected) for row, count, corrected in rows]
 
-    return _in_batches(strands, decode, "decoding", progress)
+    results, width = _in_batches(strands, decode, "decoding", progress), engine.code.message_bits
+    lines = [line for line, _ in results]
+    return Decoding(
+        lines,
+        frames=sum(map(len, lines)) // width,
+        flagged=sum(line.count(FLAGGED) for line in lines) // width,
+        corrected=sum(corrected for _, corrected in results),
+    )
+
+
+def decode_lines(engine: Engine, strands: list[Bytes], progress: Progress = silent) -> list[str]:
+    return decode_strands(engine, strands, progress).lines
 
 
 def _parsed_lines(file: BinaryIO, parse: Callable[[str], Bytes]) -> list[Bytes]:
@@ -76,11 +97,11 @@ def _parsed_lines(file: BinaryIO, parse: Callable[[str], Bytes]) -> list[Bytes]:
 
 
 def _in_batches(
-    lines: list[Bytes], convert: Callable[[Bytes], list[str]], label: str, progress: Progress
-) -> list[str]:
-    """Convert lines in their order, though an engine takes only lines of one length at a time."""
+    lines: list[Bytes], convert: Callable[[Bytes], list[Result]], label: str, progress: Progress
+) -> list[Result]:
+    """Convert lines in their order, in batches of one length: a long line pads no short one."""
     by_size = defaultdict(list)
-    results: dict[int, str] = {}
+    results: dict[int, Result] = {}
     for number, line in enumerate(lines):
         by_size[line.size].append(number)
     with progress(label, len(lines), "line") as advance:
