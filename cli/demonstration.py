@@ -14,20 +14,22 @@ SAMPLE = Path(rule.__file__)
 
 
 def send_file(engine: Engine, fasta: Path) -> str:
-    """Store a file as a pool in ``fasta``, and read it back."""
+    """Store a file as a pool in ``fasta``, and read it back.
+
+    The pool has no parity, which could hide a fault of the decoder, and which needs raptorq.
+    """
     data = SAMPLE.read_bytes()
     try:
-        pool = Pool(data, engine)
+        pool = Pool(data, engine, parity=0)
     except InputError as reason:
         return f"not sent: {reason}"
     oligos = list(pool)
-    if oligos != list(Pool(data, BatchEngine(engine.code))):
+    if oligos != list(Pool(data, BatchEngine(engine.code), parity=0)):
         raise BenchError(f"the hardware's pool for {SAMPLE.name} is not the model's")
     with whole_file(fasta) as file:
         write_sequences(file, oligos)
     with fasta.open("rb") as file:
         recovery = recover(read_sequences(file), engine)
-    # Parity could repair what the decoder got wrong, so every strand must come back.
     if recovery.data != data or recovery.found != recovery.written:
         raise BenchError(f"the hardware did not read {fasta} back whole")
     return (

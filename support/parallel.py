@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import platform
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -32,7 +33,7 @@ def in_parallel(
     and macOS cannot safely, so there ``work`` is pickled, once for each worker.
     """
     workers = max(1, min(len(jobs), workers or cores()))
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    context = multiprocessing.get_context("fork" if platform.system() == "Linux" else "spawn")
     with context.Pool(workers, _start, [work]) as pool:
         yield pool.imap(_do, jobs)
 
