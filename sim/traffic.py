@@ -31,6 +31,7 @@ class Fault(StrEnum):
     HANG = "it hangs"
     UNSTABLE = "a stalled output beat changed or was withdrawn"
     COMBINATIONAL = "an input reaches an output within a clock"
+    RESET = "tready or tvalid is high after a clock of reset"
 
 
 class Exchange(NamedTuple):

@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 
 from dloco.hdl import CoreSpec, Role
+from dloco.hdl.export.asic import without_initial_values
 from dloco.model import BatchEngine, Flag
 from dloco.support.parallel import in_parallel
 
 from ..beats import FLAGS
-from ..hdl_files import exported, without_initial_values
+from ..hdl_files import exported
 from ..traffic import BenchError, count_frames, random_traffic
 from ..verilator.driver import Driver
 from .verilator import check_in_verilator

@@ -9,6 +9,7 @@ from ..verilator.driver import Driver, Outcome, Run
 
 # A reset falls within this many strands, which are then sent again.
 STRANDS_BEFORE_RESET = 8
+WAKING_CLOCKS = 1  # after a reset, in which tready is still low
 
 
 def check_in_verilator(
@@ -38,7 +39,7 @@ def check_in_verilator(
 def check_speed(driver: Driver, traffic: Traffic, latency: int, *, mutant: int = 0) -> None:
     """Raise :class:`BenchError` if, with no stalls, the symbol side idles or the end comes late."""
     [outcome] = _checked(driver, [(traffic, 0)], stalls=False, seed=0, mutant=mutant)
-    allowed = latency + sum(max(map(len, exchange)) for exchange in traffic)
+    allowed = WAKING_CLOCKS + latency + sum(max(map(len, exchange)) for exchange in traffic)
     if outcome.last_beat > allowed:
         raise BenchError(f"{driver.spec}: it took {outcome.last_beat} clocks, not {allowed}")
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from dloco import hdl
 from dloco.hdl import CoreSpec
+from dloco.hdl.export.asic import without_initial_values
 from dloco.hdl.export.names import top_name
 from dloco.model import BatchEngine, InputError
 from dloco.support.files import build_dir
@@ -17,7 +18,7 @@ from dloco.support.parallel import in_parallel
 from dloco.synth import run_yosys
 
 from ..benches.verilator import check_in_verilator, check_speed
-from ..hdl_files import exported, without_initial_values
+from ..hdl_files import exported
 from ..traffic import BenchError, random_traffic
 from ..verilator.driver import Driver
 from .equivalence import MUTANT_BITS, is_equivalent, write_circuits

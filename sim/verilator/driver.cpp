@@ -18,7 +18,7 @@ namespace {
 static_assert(std::endian::native == std::endian::little);
 
 enum Column { LAST, ID, FLAGS, DATA };
-enum Fault : uint32_t { NONE, HANG, UNSTABLE, COMBINATIONAL };
+enum Fault : uint32_t { NONE, HANG, UNSTABLE, COMBINATIONAL, RESET };
 
 struct Request {
   uint32_t beats_in, beats_out;
@@ -110,6 +110,7 @@ Reply run(auto& top, const Request& request, const std::vector<InBeat>& in,
   set_clock(top, 1);
   top.rst = 0;
   top.eval();
+  if (top.s_axis_tready || top.m_axis_tvalid) return Reply{RESET, 0, 0, 0};
 
   Stalls source_stalls{random, request.spell}, sink_stalls{random, request.spell};
   // A sink may wait for valid before it is ready; a source may not wait for ready.

@@ -4,11 +4,12 @@ import pytest
 from broken_cores import FAULTS, broken_verilog
 
 from dloco.hdl import Arch, CoreSpec, Role, build_core
+from dloco.hdl.export.asic import without_initial_values
 from dloco.model import BatchEngine, Code
 from dloco.sim import BenchError, random_traffic
 from dloco.sim.benches.soak import soak
 from dloco.sim.benches.verilator import check_in_verilator, check_speed
-from dloco.sim.hdl_files import exported, without_initial_values
+from dloco.sim.hdl_files import exported
 from dloco.sim.verilator.driver import Driver
 
 SMALL = CoreSpec("encoder", Code(3, 3))
