@@ -28,11 +28,17 @@ def add_seed_option(parser: ArgumentParser) -> None:
 
 def specs_from(args: Namespace, codes: Sequence[Code]) -> list[CoreSpec]:
     """Both cores of ``--arch``, or without it, of each architecture that takes these options."""
-    arch = args.arch or Arch.SERIAL
-    specs = [CoreSpec(role, codes, arch, args.rom) for role in Role]
-    if args.arch is None:
+    specs, reasons = [], []
+    for arch in [args.arch] if args.arch else Arch:
         try:
-            specs += [CoreSpec(role, codes, Arch.PIPELINED, args.rom) for role in Role]
+            specs += [
+                CoreSpec(role, codes, arch, args.rom, depth=args.depth, target=args.target)
+                for role in Role
+            ]
         except InputError as reason:
-            say(f"serial cores only: {reason}")
+            reasons.append(reason)
+    if not specs:
+        raise reasons[-1]
+    if reasons:
+        say(f"{specs[0].arch} cores only: {reasons[0]}")
     return specs

@@ -1,10 +1,12 @@
 """The steps of ``dloco sim`` that send real data through the simulated hardware."""
 
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
-from dloco.model import BatchEngine, Engine, Flag, InputError, rule, to_text
+from dloco.model import BatchEngine, Code, Engine, Flag, InputError, rule, to_text
+from dloco.model.engine import Bits
 from dloco.pool import Pool, read_sequences, recover, write_sequences
 from dloco.sim import BenchError
 from dloco.support.files import whole_file
@@ -38,11 +40,10 @@ def send_file(engine: Engine, fasta: Path) -> str:
     )
 
 
-def show_substitutions(engine: Engine, seed: int) -> str:
+def show_flags(engine: Engine, seed: int) -> str:
     """Try every single substitution in a short strand, and show one that is flagged."""
     code = engine.code
-    shape = 1, min(3, code.max_frames), code.message_bits
-    [strand] = engine.encode(np.random.default_rng(seed).integers(2, size=shape, dtype=np.uint8))
+    [strand] = engine.encode(_messages(code, seed))
     changes = [(at, new) for at, old in enumerate(strand) for new in range(code.q) if new != old]
     damaged = np.tile(strand, (len(changes), 1))
     for row, (place, symbol) in zip(damaged, changes, strict=True):
@@ -65,3 +66,36 @@ def show_substitutions(engine: Engine, seed: int) -> str:
             f"         {' ' * column}^ flagged: {', '.join(str(c.name).lower() for c in causes)}",
         ]
     return "\n    ".join(lines)
+
+
+def show_corrections(engine: Engine, seed: int) -> str:
+    """Try every single edit in the middle frame of a strand, and show a deletion being mended."""
+    code, messages = engine.code, _messages(engine.code, seed)
+    [strand] = engine.encode(messages)
+    frame = range(code.frame_length, 2 * code.frame_length)
+    reads = [np.delete(strand, place) for place in frame]
+    for place, base in product(frame, range(4)):
+        reads.append(np.insert(strand, place, base))
+        if base != strand[place]:
+            reads.append(np.insert(np.delete(strand, place), place, base))
+    decoded = engine.decode(reads)
+    if decoded.flags.any() or (decoded.counts != 3).any() or (decoded.bits != messages).any():
+        raise BenchError("the hardware did not correct a single edit")
+
+    column = code.m // 2
+    [mended] = engine.encode(decoded.bits[None, column])
+    written, again = (to_text(symbols[frame]) for symbols in (strand, mended))
+    lines = [
+        f"all {len(reads)} single edits of a frame give back its message, and the next frame's",
+        f"written  {written}",
+        f"read     {written[:column]} {written[column + 1 :]}",
+        f"         {' ' * column}^ deleted; tuser is {decoded.status[column, 1]:06b}",
+        f"mended   {again}",
+    ]
+    return "\n    ".join(lines)
+
+
+def _messages(code: Code, seed: int) -> Bits:
+    """Those of one short strand."""
+    shape = 1, min(3, code.max_frames), code.message_bits
+    return np.random.default_rng(seed).integers(2, size=shape, dtype=np.uint8)

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 
 from dloco.model import BatchEngine, Code, Engine, InputError
 
-from .options import add_rom_option
+from .options import add_depth_option, add_rom_option
 from .terminal import say
 
-ENGINE_FOR_OPTION = {"arch": "rtl", "rom": "rtl", "port": "board"}
+ENGINE_FOR_OPTION = {"arch": "rtl", "rom": "rtl", "depth": "rtl", "port": "board"}
 
 
 def add_engine_options(parser: ArgumentParser) -> None:
@@ -23,6 +23,7 @@ def add_engine_options(parser: ArgumentParser) -> None:
         "--arch", choices=["serial", "pipelined"], help="the rtl engine's cores (default: serial)"
     )
     add_rom_option(parser)
+    add_depth_option(parser)
     parser.add_argument("--port", help="the board's serial port, such as /dev/ttyUSB1")
 
 
@@ -37,7 +38,7 @@ def open_engine(args: Namespace, code: Code) -> Iterator[Engine]:
     elif args.engine == "rtl":
         from dloco.sim import RtlEngine
 
-        rtl = RtlEngine(code, args.arch or "serial", args.rom)
+        rtl = RtlEngine(code, args.arch or "serial", args.rom, depth=args.depth)
         say("simulating the Verilog; a core that is new here takes some seconds to compile")
         yield rtl
     elif args.port is None:

@@ -97,7 +97,9 @@ class CoreSpec:
         if arch is Arch.PIPELINED:
             self._check_pipelined()
         elif depth is not Depth.NORMAL:
-            raise InputError(f"only a pipelined core has a depth: {depth} needs --arch pipelined")
+            raise InputError(
+                f"a serial core has no choice of depth: {depth} is for --arch pipelined"
+            )
         if bus is not None:
             self._check_bus()
 
@@ -107,6 +109,11 @@ class CoreSpec:
             raise InputError("a pipelined core holds one code; for several, use a serial one")
         if code.q != 4:
             raise InputError(f"a pipelined core needs q = 4; for {code.q}, use a serial one")
+        if code.corrects:
+            raise InputError(
+                f"scheme {code.scheme} needs a serial core: a pipelined core's beat is one frame, "
+                "which cannot hold a deletion or an insertion"
+            )
         if self.rom is not Rom.CONTRIBUTION:
             choice = "going without a ROM" if self.rom is Rom.NONE else f"the {self.rom} ROM"
             raise InputError(
@@ -153,8 +160,8 @@ class CoreSpec:
 
     @property
     def flag_bits(self) -> int:
-        """The width of a decoder's ``flags``."""
-        return len(Flag)
+        """The width of a decoder's ``flags``. With scheme V, their top bit says "corrected"."""
+        return len(Flag) + any(code.corrects for code in self.codes)
 
     @property
     def input_layout(self) -> StructLayout:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from dloco.hdl import CoreSpec
 from dloco.hdl.export.axi import axi_widths
-from dloco.model.engine import Bits, Symbols
+from dloco.model.engine import Bits, Counts, Reads, Symbols
 
 Beats = NDArray[np.uint8]
 """Indexed [..., beat, column]. From column DATA on, a row is ``tdata``, low byte first."""
@@ -61,6 +61,18 @@ def from_symbols(spec: CoreSpec, symbols: Symbols) -> Beats:
         byte, shift = divmod(place * width, 8)
         data[..., byte] |= grouped[..., place] << shift
     return _strands(data, group * width)
+
+
+def from_reads(spec: CoreSpec, reads: Reads) -> Beats:
+    """The symbol side, read after read. Each read must fill whole beats."""
+    beats: Beats = from_symbols(spec, reads.joined()[None])[0]
+    beats[reads.lengths.cumsum() // spec.symbols_per_beat - 1, LAST] = 1
+    return beats
+
+
+def strand_lengths(beats: Beats) -> Counts:
+    """The beats in each whole strand of a sequence."""
+    return np.diff(np.flatnonzero(beats[:, LAST]), prepend=-1)
 
 
 def to_symbols(spec: CoreSpec, beats: Beats) -> Symbols:

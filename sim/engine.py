@@ -1,15 +1,18 @@
 """The exported Verilog as an engine."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from dloco.hdl import Arch, CoreSpec, Role, Rom
-from dloco.model import Code, Decoded, Flag, ToolError
-from dloco.model.engine import Bits, Symbols, check_bits, check_symbols
+from dloco.hdl import Arch, CoreSpec, Depth, Role, Rom, Target
+from dloco.model import Code, Decoded, ToolError
+from dloco.model.engine import Bits, Counts, Frames, Reads, Symbols, check_bits, decode_reads
 
 from . import beats
-from .beats import FLAGS, LAST, Beats
+from .beats import FLAGS, Beats
+from .traffic import Fault
 from .verilator.build import require_verilator
 from .verilator.driver import Driver, Run
 
@@ -21,10 +24,18 @@ class RtlEngine:
     """
 
     def __init__(
-        self, code: Code, arch: Arch | str = Arch.SERIAL, rom: Rom | str | None = None
+        self,
+        code: Code,
+        arch: Arch | str = Arch.SERIAL,
+        rom: Rom | str | None = None,
+        *,
+        depth: Depth | str | None = None,
+        target: Target | str = Target.FPGA,
     ) -> None:
         self.code = code
-        self._specs = {role: CoreSpec(role, code, arch, rom) for role in Role}
+        self._specs = {
+            role: CoreSpec(role, code, arch, rom, depth=depth, target=target) for role in Role
+        }
         require_verilator()  # so that a missing extra shows before any work is done
 
     @cached_property
@@ -38,30 +49,29 @@ class RtlEngine:
     def encode(self, bits: Bits) -> Symbols:
         frames, spec = check_bits(self.code, bits), self._specs[Role.ENCODER]
         length = frames * self.code.frame_length // spec.symbols_per_beat
-        return beats.to_symbols(spec, _stream(self._encoder, beats.from_bits(spec, bits), length))
+        received = _stream(self._encoder, beats.from_bits(spec, bits), np.full(len(bits), length))
+        return beats.to_symbols(spec, received.reshape(len(bits), length, received.shape[1]))
 
-    def decode(self, symbols: Symbols) -> Decoded:
-        frames, spec = check_symbols(self.code, symbols), self._specs[Role.DECODER]
-        # A pipelined decoder takes whole frames only, so a cut one is filled up and flagged here.
-        # Its first symbol must still go in: the bridge before it depends on that.
-        missing = -symbols.shape[1] % spec.symbols_per_beat
-        filled = np.pad(symbols, ((0, 0), (0, missing)))
-        received = _stream(self._decoder, beats.from_symbols(spec, filled), frames)
-        flags = received[..., FLAGS].copy()
-        if missing:
-            flags[:, -1] = Flag.ANY | Flag.CUT
-        return Decoded(beats.to_bits(received, self.code.message_bits), flags)
+    def decode(
+        self, symbols: Symbols | Sequence[Symbols], lengths: ArrayLike | None = None
+    ) -> Decoded:
+        pipelined = self._specs[Role.DECODER].arch is Arch.PIPELINED
+        return decode_reads(self.code, symbols, lengths, self._frames, whole_frames=pipelined)
+
+    def _frames(self, reads: Reads) -> Frames:
+        code, sent = self.code, beats.from_reads(self._specs[Role.DECODER], reads)
+        received = _stream(self._decoder, sent, code.most_frames(reads.lengths), code.corrects)
+        bits = beats.to_bits(received, code.message_bits)
+        return bits, received[:, FLAGS].copy(), beats.strand_lengths(received)
 
 
-def _stream(driver: Driver, strands: Beats, length: int) -> Beats:
-    """Send strands through a core. Each must give ``length`` beats."""
-    count = len(strands) * length
-    [(received, fault, *_)] = driver.run([Run(strands.reshape(-1, strands.shape[2]), count)])
-    ends = np.flatnonzero(received[:, LAST]) + 1
-    if (
-        fault
-        or len(received) != count
-        or not np.array_equal(ends, range(length, count + 1, length))
-    ):
+def _stream(driver: Driver, sent: Beats, lengths: Counts, or_fewer: bool = False) -> Beats:
+    """Send strands through a core. They must give strands of these ``lengths`` in beats."""
+    [(received, fault, *_)] = driver.run([Run(sent.reshape(-1, sent.shape[-1]), lengths.sum())])
+    given = beats.strand_lengths(received)
+    whole = len(given) == len(lengths) and given.sum() == len(received)
+    if whole and or_fewer and fault is Fault.HANG:
+        fault = None  # the driver waited for the most beats that could have come
+    if fault or not whole or not (given <= lengths if or_fewer else given == lengths).all():
         raise ToolError(f"{driver.spec}: {fault or 'its strands have the wrong length'}")
-    return received.reshape(len(strands), length, received.shape[1])
+    return received

@@ -8,8 +8,9 @@ import numpy as np
 from dloco.hdl import CoreSpec
 from dloco.model import Code, Engine, codeword_at
 from dloco.model.alphabet import complement
+from dloco.model.analysis.edits import Edit, apply_edits
 from dloco.model.bridge import bridge
-from dloco.model.engine import Bits, Symbols, bits_from_messages
+from dloco.model.engine import Bits, Reads, Symbols, bits_from_messages
 from dloco.model.rule import Run, contribution
 
 # Corner cases are made one at a time, so a large batch repeats this many.
@@ -30,8 +31,10 @@ class Stimulus:
         return [self.messages, self.corner_messages, self.repeated_messages]
 
     @property
-    def for_decoder(self) -> list[Callable[[int, int], Symbols]]:
-        return [self.clean, self.damaged, self.forged, self.cut, self.clean, self.noise]
+    def for_decoder(self) -> list[Callable[[int, int], Symbols | Reads]]:
+        usual = [self.clean, self.damaged, self.forged, self.cut, self.clean, self.noise]
+        edited = [self.edited, self.overwhelmed, self.ragged, self.edited]
+        return [*usual, *edited] if self._code.corrects else [*usual]
 
     def messages(self, count: int, frames: int) -> Bits:
         return self._numpy.integers(
@@ -92,6 +95,39 @@ class Stimulus:
         """Anything that the port can carry."""
         shape = count, frames * self._code.frame_length
         return self._numpy.integers(1 << self._code.symbol_bits, size=shape, dtype=np.uint8)
+
+    def edited(self, count: int, frames: int) -> Reads:
+        """A substitution, a deletion or an insertion in most frames."""
+        return self._with_edits(count, frames, chances=[0.8])
+
+    def overwhelmed(self, count: int, frames: int) -> Reads:
+        """Often two or three edits in a frame, which is more than can be corrected."""
+        return self._with_edits(count, frames, chances=[0.9, 0.6, 0.3])
+
+    def ragged(self, count: int, frames: int) -> Reads:
+        """Strands that end early or late: mostly by a few symbols, or by a frame less a few."""
+        length = self._code.frame_length
+        symbols, lengths = self._with_edits(count, frames, chances=[0.4])
+        rows = self.noise(len(symbols), -(-symbols.shape[1] // length) + 1)
+        kept = np.arange(symbols.shape[1]) < lengths[:, None]
+        np.copyto(rows[:, : symbols.shape[1]], symbols, where=kept)
+        changes = [-3, -2, -1, 1, 2, 3, 1 - length, 2 - length, length - 2, length - 1]
+        lengths = lengths + self._numpy.choice(changes, len(lengths))
+        return Reads(rows, lengths.clip(1, self._code.longest_read))
+
+    def _with_edits(self, count: int, frames: int, chances: list[float]) -> Reads:
+        """One try for each of the ``chances`` in every frame. The ends of its parts get most."""
+        code, length = self._code, self._code.frame_length
+        symbols = self._random.choice([self.clean] * 4 + [self.forged])(count, frames)
+        edits = np.zeros((symbols.size // length, length), np.uint8)
+        weights = np.ones(length)
+        weights[[0, code.m - 1, code.m, *range(-4, 0)]] += length / 12
+        for chance in chances:
+            hit = np.flatnonzero(self._numpy.random(len(edits)) < chance)
+            places = self._numpy.choice(length, len(hit), p=weights / weights.sum())
+            edits[hit, places] = self._numpy.choice(list(Edit)[1:], len(hit))
+        rows, lengths = apply_edits(symbols, edits.reshape(symbols.shape), self._numpy)
+        return Reads(rows, np.minimum(lengths, code.longest_read))
 
     def _any_messages(self, count: int, frames: int) -> Bits:
         return self._random.choice([self.messages, self.corner_messages])(count, frames)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from enum import StrEnum
-from itertools import count
+from itertools import count, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from dloco.hdl import Arch, CoreSpec, Role
 from dloco.model import Code, Engine, Flag, InputError, ReferenceEngine, Scheme, ToolError
-from dloco.model.engine import bits_from_messages
+from dloco.model.engine import Reads, bits_from_messages, check_reads
 
 from . import beats
 from .beats import DATA, FLAGS, ID, LAST, Beats
@@ -63,7 +63,7 @@ def given_traffic(
             raise InputError("a pipelined decoder takes whole frames only")
         else:
             batch = np.array([strand], np.uint8)
-        traffic += map(Exchange, *_ask_model(spec, ReferenceEngine(code), batch, tid))
+        traffic.append(_ask_model(spec, ReferenceEngine(code), batch, tid))
     return traffic
 
 
@@ -104,9 +104,9 @@ def random_traffic(
         batch = kinds[(lap + seed) % len(kinds)](max(1, frames // BATCHES // length), length)
 
         sent, expected = _ask_model(spec, engines[number], batch, tid)
+        traffic += map(Exchange, _strands(sent), _strands(expected))
         _add_junk(spec, code, sent, random)
-        traffic += map(Exchange, sent, expected)
-        made += len(batch) * (sent if spec.role is Role.ENCODER else expected).shape[1]
+        made += len(sent if spec.role is Role.ENCODER else expected)
         if made >= frames:
             break
     return [traffic[place] for place in random.permutation(len(traffic))]
@@ -149,24 +149,37 @@ def _code_number(spec: CoreSpec, tid: int) -> int:
 
 
 def _ask_model(
-    spec: CoreSpec, model: Engine, batch: NDArray[np.uint8], tid: int
-) -> tuple[Beats, Beats]:
-    if spec.role is Role.ENCODER:
-        sent, expected = beats.from_bits(spec, batch), beats.from_symbols(spec, model.encode(batch))
+    spec: CoreSpec, model: Engine, batch: NDArray[np.uint8] | Reads, tid: int
+) -> Exchange:
+    """All the strands of a batch, end to end."""
+    if spec.bus:
+        raise InputError("this traffic is for a core's own ports: build it without a bus")
+    if isinstance(batch, Reads) or spec.role is Role.DECODER:
+        reads = check_reads(model.code, *(batch if isinstance(batch, Reads) else [batch]))
+        decoded = model.decode(*reads)
+        sent = beats.from_reads(spec, reads)
+        expected = beats.from_bits(spec, decoded.bits[None, decoded.present])[0]
+        expected[:, FLAGS] = decoded.status[decoded.present]
+        expected[decoded.counts.cumsum() - 1, LAST] = 1
     else:
-        decoded = model.decode(batch)
-        sent, expected = beats.from_symbols(spec, batch), beats.from_bits(spec, decoded.bits)
-        expected[..., FLAGS] = decoded.flags
-    sent[..., ID], expected[..., ID] = tid, _code_number(spec, tid)
-    return sent, expected
+        sides = beats.from_bits(spec, batch), beats.from_symbols(spec, model.encode(batch))
+        sent, expected = (side.reshape(-1, side.shape[2]) for side in sides)
+    sent[:, ID], expected[:, ID] = tid, _code_number(spec, tid)
+    return Exchange(sent, expected)
+
+
+def _strands(sequence: Beats) -> list[Beats]:
+    ends = beats.strand_lengths(sequence).cumsum().tolist()
+    return [sequence[start:end] for start, end in pairwise([0, *ends])]
 
 
 def _add_junk(spec: CoreSpec, code: Code, sent: Beats, random: np.random.Generator) -> None:
     junk = np.frombuffer(random.bytes(sent.size), np.uint8).reshape(sent.shape)
     used = code.message_bits if spec.role is Role.ENCODER else spec.input_layout["data"].width
-    sent[..., DATA:] |= junk[..., DATA:] & _bits_above(used, sent.shape[2] - DATA)
+    sent[..., DATA:] |= junk[..., DATA:] & _bits_above(used, sent.shape[1] - DATA)
     if spec.id_bits:
-        sent[:, 1:, ID] = junk[:, 1:, ID] % (1 << spec.id_bits)
+        inside = np.roll(sent[:, LAST], 1) == 0
+        sent[inside, ID] = junk[inside, ID] % (1 << spec.id_bits)
     if spec.role is Role.ENCODER and code.scheme is Scheme.NONE:
         sent[..., LAST] = junk[..., LAST] & 1
 

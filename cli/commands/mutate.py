@@ -10,7 +10,7 @@ from dloco.support.files import build_dir, write_whole
 from dloco.synth import prepare_tools
 
 from ..bench_options import add_seed_option, specs_from, whole_number
-from ..options import add_arch_option, add_code_options, add_rom_option, code_from
+from ..options import add_code_options, add_core_options, code_from
 from ..terminal import progress, say, table
 
 TARGET_PERCENT = 98
@@ -18,8 +18,7 @@ TARGET_PERCENT = 98
 
 def configure(parser: ArgumentParser) -> None:
     add_code_options(parser)
-    add_arch_option(parser, default=None)
-    add_rom_option(parser)
+    add_core_options(parser, default_arch=None)
     parser.add_argument(
         "--faults", type=whole_number(1, 2000), default=60, help="for each core (default: 60)"
     )

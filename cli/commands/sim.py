@@ -14,8 +14,8 @@ from dloco.support.files import build_dir
 from dloco.support.parallel import in_parallel
 
 from ..bench_options import add_seed_option, specs_from
-from ..demonstration import send_file, show_substitutions
-from ..options import add_arch_option, add_code_options, add_rom_option, code_from
+from ..demonstration import send_file, show_corrections, show_flags
+from ..options import add_code_options, add_core_options, code_from
 from ..terminal import say
 
 # Traffic is measured in symbols, so that a long code takes about as long as a short one.
@@ -27,8 +27,7 @@ RESETS = 2
 
 def configure(parser: ArgumentParser) -> None:
     add_code_options(parser)
-    add_arch_option(parser, default=None)
-    add_rom_option(parser)
+    add_core_options(parser, default_arch=None)
     parser.add_argument(
         "--sim",
         type=str.lower,
@@ -53,9 +52,12 @@ def run(args: Namespace) -> int:
         steps[f"{core}, Amaranth"] = partial(_amaranth, spec, args.seed, waves)
         steps[f"{core}, cocotb"] = partial(_cocotb, spec, args.seed, waves, args.sim)
         if spec.role is Role.DECODER:
-            engine = RtlEngine(code, spec.arch, spec.rom)
+            engine = RtlEngine(code, spec.arch, spec.rom, depth=spec.depth, target=spec.target)
             steps[f"{spec.arch}, file"] = partial(send_file, engine, folder / f"{spec.arch}.fasta")
-            steps[f"{spec.arch}, substitutions"] = partial(show_substitutions, engine, args.seed)
+            if code.corrects:
+                steps[f"{spec.arch}, edits"] = partial(show_corrections, engine, args.seed)
+            else:
+                steps[f"{spec.arch}, substitutions"] = partial(show_flags, engine, args.seed)
 
     say(f"checking the cores for {code} against the model; a first run compiles them")
     width = max(map(len, steps))

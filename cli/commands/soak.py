@@ -5,14 +5,13 @@ from argparse import ArgumentParser, Namespace
 from dloco.sim.benches.soak import soak
 
 from ..bench_options import add_seed_option, specs_from, whole_number
-from ..options import add_arch_option, add_code_options, add_rom_option, codes_from
+from ..options import add_code_options, add_core_options, codes_from
 from ..terminal import progress, say, table
 
 
 def configure(parser: ArgumentParser) -> None:
     add_code_options(parser, several=True)
-    add_arch_option(parser, default=None)
-    add_rom_option(parser)
+    add_core_options(parser, default_arch=None)
     parser.add_argument(
         "--frames",
         type=whole_number(1, 10**10),

@@ -9,6 +9,7 @@ import numpy as np
 from dloco.hdl import CoreSpec, Role
 from dloco.hdl.export.asic import without_initial_values
 from dloco.model import BatchEngine, Flag
+from dloco.model.strand import CORRECTED
 from dloco.support.parallel import in_parallel
 
 from ..beats import FLAGS
@@ -52,12 +53,14 @@ def _round(driver: Driver, job: tuple[int, int]) -> dict[str, int]:
         raise BenchError(f"{error} (repeat with --seed {seed} --frames {frames})") from None
     flags = np.concatenate([expected[:, FLAGS] for _, expected in traffic])
     lengths = [len(sent if spec.role is Role.ENCODER else expected) for sent, expected in traffic]
+    corrected = {"corrected frames": int(np.count_nonzero(flags & CORRECTED))}
     return {
         "frames": count_frames(spec, traffic),
         "strands": len(traffic),
         "longest strands": lengths.count(max(code.max_frames for code in spec.codes)),
         "cut strands": int(np.count_nonzero(flags & Flag.CUT)),
-        "flagged frames": int(np.count_nonzero(flags)),
+        "flagged frames": int(np.count_nonzero(flags & Flag.ANY)),
+        **(corrected if any(code.corrects for code in spec.codes) else {}),
         "resets": resets,
         "clocks": clocks,
     }

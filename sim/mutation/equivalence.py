@@ -39,6 +39,7 @@ def write_circuits(spec: CoreSpec, folder: Path, netlist: str, mutants: Iterable
         "IN_PORT": 8 * data_bytes(spec.input_layout),
         "OUT_PORT": 8 * data_bytes(spec.output_layout),
         "MESSAGE_BITS": spec.message_bits,
+        "FLAG_BITS": spec.flag_bits,
         "MUTANT_BITS": MUTANT_BITS,
         "ID": bool(spec.id_bits),
         "DECODER": spec.role is Role.DECODER,

@@ -24,7 +24,9 @@ def test_a_pipelined_beat_has_its_first_symbol_lowest():
     assert beats.to_list(expected) == [Beat(34 << 1 | 1, last=1, id=0, flags=0)]
 
 
-@given(codes(max_m=12), st.sampled_from(["encoder", "decoder"]), st.integers(0, 99))
+@given(
+    codes(max_m=12, correcting=True), st.sampled_from(["encoder", "decoder"]), st.integers(0, 99)
+)
 def test_expected_beats_are_the_plain_models(code, role, seed):
     spec = CoreSpec(role, code)
     traffic = random_traffic(spec, 12, seed)
@@ -36,7 +38,9 @@ def test_expected_beats_are_the_plain_models(code, role, seed):
         if role == "encoder":
             assert [beat.data for beat in got] == encode_strand(code, values)
         else:
-            assert [(beat.data, beat.flags) for beat in got] == decode_strand(code, values)
+            frames = decode_strand(code, values)
+            assert [(beat.data, beat.flags & 31) for beat in got] == frames
+            assert [beat.flags >> 5 for beat in got] == [frame.corrected for frame in frames]
 
 
 def test_decoder_traffic_raises_each_flag_alone_and_together():
@@ -100,3 +104,14 @@ def test_strands_that_a_core_cannot_take_are_refused():
         given_traffic(CoreSpec("decoder", Code(), "pipelined"), [[0] * 25])
     with pytest.raises(InputError, match="42 bits wide"):
         given_traffic(CoreSpec("encoder", Code()), [[1 << 42]])
+
+
+def test_traffic_for_scheme_v_has_indels_too_many_edits_and_ragged_ends():
+    code = Code(11, 3, "V")
+    traffic = random_traffic(CoreSpec("decoder", code), 1500, model=BatchEngine)
+    seen = Counter(flags for _, expected in traffic for flags in expected[:, FLAGS].tolist())
+    causes = Flag.RUN, Flag.RANGE, Flag.BRIDGE, Flag.CUT
+    assert set(seen) == {0, 32, *(Flag.ANY | cause for cause in causes)}
+    assert seen[32] > 200
+    usable = [(sent, out) for sent, out in traffic if not (out[:, FLAGS] & Flag.ANY).any()]
+    assert {-2, -1, 0, 1, 2} <= {len(sent) - len(out) * code.frame_length for sent, out in usable}
