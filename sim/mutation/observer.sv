@@ -7,14 +7,14 @@ module observer (
     input [3:0] s_axis_tid,
     input s_axis_tlast, s_axis_tvalid, m_axis_tready,
     input [`MUTANT_BITS-1:0] mutant,
-    output [`OUT_PORT+11:0] seen
+    output [`OUT_PORT+`FLAG_BITS+6:0] seen
 );
   reg was_reset = 0;
   always @(posedge clk) was_reset <= 1;
 
   wire [`OUT_PORT-1:0] data;
   wire [3:0] id;
-  wire [4:0] flags;
+  wire [`FLAG_BITS-1:0] flags;
   wire ready, valid, last;
   `CORE core (
       .clk, .rst(rst || !was_reset), .mutant,
@@ -35,6 +35,6 @@ module observer (
 `endif
 
   wire [`OUT_PORT-1:0] specified = flags[0] ? data >> `MESSAGE_BITS : data;
-  wire [`OUT_PORT+9:0] beat = valid ? {specified, flags, id, last} : 0;
+  wire [`OUT_PORT+`FLAG_BITS+4:0] beat = valid ? {specified, flags, id, last} : 0;
   assign seen = was_reset ? {beat, valid, ready} : 0;
 endmodule
