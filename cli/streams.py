@@ -1,24 +1,22 @@
 """The files that encode, decode and simulate read and write. ``-`` is a standard stream."""
 
-import gzip
 import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import BinaryIO, cast
+from typing import BinaryIO
 
-from dloco.model import InputError
-from dloco.pool import read_sequences, write_sequences
-from dloco.pool.files.write import FORMATS
+from dloco.model import DamageError, InputError
+from dloco.pool.files import Delivery, write_sequences
+from dloco.pool.files.output import OutputName
 from dloco.support.files import whole_file
 
 from .terminal import progress, say
 
 STANDARD = "-"
-FORMAT_ALIASES = {"fa": "fasta", "fna": "fasta", "fq": "fastq"}
-GZIP_LEVEL = 1  # random bases gain little from harder work
+STANDARD_INPUT = "standard input"
 
 
 def add_output_options(parser: ArgumentParser, what: str) -> None:
@@ -37,21 +35,33 @@ def refuse_with_raw(args: Namespace, *options: str) -> None:
 @contextmanager
 def open_input(name: str) -> Iterator[BinaryIO]:
     """Open a file, and put its name in front of any complaint about its content."""
-    if name == STANDARD and sys.stdin is None:
-        raise InputError("standard input is closed")
-    if name == STANDARD and sys.stdin.isatty():
-        say("reading standard input; end it with Ctrl-D")
-    with nullcontext(sys.stdin.buffer) if name == STANDARD else Path(name).open("rb") as file:
+    with nullcontext(_standard_input()) if name == STANDARD else Path(name).open("rb") as file:
         try:
             yield file
         except InputError as error:
-            raise InputError(f"{_shown(name)}: {error}") from error
+            raise InputError(f"{STANDARD_INPUT if name == STANDARD else name}: {error}") from error
+
+
+@contextmanager
+def reads_in(names: Sequence[str], *, strict: bool = False) -> Iterator[Delivery]:
+    """The reads in files, folders and archives. Afterwards, say what was amiss in them."""
+    inputs = [(STANDARD_INPUT, _standard_input()) if name == STANDARD else name for name in names]
+    delivery = Delivery(inputs, strict=strict)
+    try:
+        yield delivery
+    except DamageError as error:
+        error.args = ("\n".join([str(error), *delivery.likely_causes()]),)
+        raise
+    finally:
+        for note in delivery.notes():
+            say(note)
 
 
 def sequences_in(names: Sequence[str]) -> Iterator[str]:
-    for name in names:
-        with open_input(name) as file:
-            yield from read_sequences(file)
+    """Sequences that must all be there, as no hash will vouch for them."""
+    with reads_in(names, strict=True) as delivery:
+        for reads in delivery:
+            yield from reads.bases
 
 
 @contextmanager
@@ -78,28 +88,27 @@ def open_output(args: Namespace, inputs: Sequence[str]) -> Iterator[BinaryIO]:
         refuse_to_overwrite()  # it may have appeared in the meantime
 
 
-def write_lines(file: BinaryIO, lines: Iterable[str]) -> None:
-    file.writelines(f"{line}\n".encode() for line in lines)
+def write_lines(file: BinaryIO, lines: Iterable[str], output: str | None = None) -> None:
+    """Write lines, compressed if the output's name asks for that."""
+    name = OutputName.parse(output or STANDARD)
+    if name.format == "xlsx":
+        raise InputError(f"cannot write {output}: --raw writes lines of text, so name it .txt")
+    with name.packed(file, "txt") as stream:
+        stream.writelines(f"{line}\n".encode() for line in lines)
 
 
 def write_by_name(
     file: BinaryIO, output: str | None, sequences: Iterable[str], total: int, name: str, usual: str
 ) -> None:
     """Write sequences in the format that the output's name asks for, or else the usual one."""
-    lower = (output or STANDARD).lower()
-    suffix = Path(lower.removesuffix(".gz")).suffix.removeprefix(".")
-    format = suffix if suffix in FORMATS else FORMAT_ALIASES.get(suffix, usual)
-    with (
-        _compressed(file) if lower.endswith(".gz") else nullcontext(file) as stream,
-        progress("writing", total, "seq") as advance,
-    ):
-        write_sequences(stream, sequences, name=name, format=format, advance=advance)
+    asked = OutputName.parse(output or STANDARD)
+    with asked.packed(file, usual) as stream, progress("writing", total, "seq") as advance:
+        write_sequences(stream, sequences, name=name, format=asked.format or usual, advance=advance)
 
 
-def _compressed(file: BinaryIO) -> BinaryIO:
-    # With no name or time in it, the same pool always makes the same file.
-    return cast(BinaryIO, gzip.GzipFile("", "wb", GZIP_LEVEL, file, mtime=0))
-
-
-def _shown(name: str) -> str:
-    return "standard input" if name == STANDARD else name
+def _standard_input() -> BinaryIO:
+    if sys.stdin is None:
+        raise InputError("standard input is closed")
+    if sys.stdin.isatty():
+        say("reading standard input; end it with Ctrl-D")
+    return sys.stdin.buffer

@@ -2,7 +2,7 @@
 
 from .decode import Recovery, recover
 from .encode import Pool
-from .files.reads import read_sequences
+from .files import read_sequences
 from .files.write import write_sequences
 from .format.primers import Primers
 from .noise import Noise, SimulatedReads

@@ -19,7 +19,7 @@ from ..terminal import progress, say
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", metavar="FILE", help="the file, or - for standard input")
-    streams.add_output_options(parser, "the pool: FASTA, or by its name .csv, .tsv, .txt or .gz")
+    streams.add_output_options(parser, "the pool: FASTA, or by its name .xlsx, .csv, .gz and more")
     parser.add_argument(
         "--raw", action="store_true", help="turn each line of 0s and 1s into one strand"
     )
@@ -59,7 +59,7 @@ def _encode_lines(args: Namespace, code: Code) -> None:
     with streams.open_output(args, [name]) as output, open_engine(args, code) as engine:
         with streams.open_input(name) as file:
             messages = read_bits(code, file)
-        streams.write_lines(output, encode_lines(engine, messages, progress))
+        streams.write_lines(output, encode_lines(engine, messages, progress), args.output)
 
 
 def _encode_file(args: Namespace, code: Code) -> None:

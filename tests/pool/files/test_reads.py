@@ -16,7 +16,8 @@ from pools import random_dna
 
 from dloco.model import InputError
 from dloco.pool import read_sequences, write_sequences
-from dloco.pool.files import reads
+from dloco.pool.files import limits
+from dloco.pool.files.formats import text as text_module
 
 A, B = (random_dna(60, random.Random(seed)) for seed in range(2))
 QUALITY = "@" + "I" * 29 + "+" + ">" * 29
@@ -80,7 +81,7 @@ def test_gzip_in_several_members_or_twice_over():
 
 @pytest.mark.parametrize("block_bytes", [1, 100, 777, 1 << 18])
 def test_fastq_that_turns_untidy_late(monkeypatch, block_bytes):
-    monkeypatch.setattr(reads, "BLOCK_BYTES", block_bytes)
+    monkeypatch.setattr(text_module, "BLOCK_BYTES", block_bytes)
     tidy = f"@a\n{A}\n+\n{QUALITY}\n" * 50
     assert parse(tidy) == [A] * 50
     assert parse(tidy + FORMS["wrapped fastq"] + tidy + "\n") == [A] * 51 + [B] + [A] * 50
@@ -104,9 +105,10 @@ def test_an_empty_file_has_no_reads(content):
         (f"@a\n{A}\n+\n{QUALITY}\n{B}\n", "line 5 should start a record"),
         ("Standard and dry mRNA data\n", "found no DNA"),
         (bytes(999), "binary file"),
-        (b"PK\3\4\x14\0", "save it as CSV"),
-        (b"\x28\xb5\x2f\xfd", "zstd -dc"),
-        (gzip.compress(b"BAM\1" + bytes(8), mtime=0), "samtools fastq"),
+        (b"PK\3\4\x14\0", "cut short"),
+        (b"\x28\xb5\x2f\xfd", "cut short"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "save it as .xlsx or CSV"),
+        (b"CRAM\3\0", "samtools fastq"),
         *((compress(FASTQ.encode())[:-9], "cut short") for compress in COMPRESSORS[1:]),
         *((compress(FASTQ.encode())[:12] + bytes(99), "damaged") for compress in COMPRESSORS[1:]),
     ],
@@ -118,7 +120,7 @@ def test_refusals_name_the_cause(content, cause):
 
 
 def test_the_longest_line(monkeypatch):
-    monkeypatch.setattr(reads, "MAX_LINE", 60)
+    monkeypatch.setattr(limits, "MAX_LINE", 60)
     assert parse(f"{A}\r\n") == [A]
     with pytest.raises(InputError, match="line 2 is over the limit of 60 characters"):
         parse(f"{A}\n{B}A\n")
