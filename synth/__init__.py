@@ -3,6 +3,7 @@
 from .comparison.design import Design
 from .comparison.jobs import Job, compare
 from .comparison.row import Row
+from .library import Library
 from .measurement import Measurement, Source, count_gates, measure
 from .netlist import Adders, Primitives
 from .nextpnr import DoesNotFitError, Layout, run_nextpnr
@@ -19,6 +20,7 @@ __all__ = [
     "DoesNotFitError",
     "Job",
     "Layout",
+    "Library",
     "Measurement",
     "Part",
     "Primitives",

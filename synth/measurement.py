@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -38,6 +39,7 @@ class Measurement:
     block_rams: int
     misfit: str  # why it does not fit; empty if it does
     layouts: tuple[Layout, ...]  # routed inside the harness, with seeds 1, 2, ...
+    datapath_width: int = 0  # bits of the widest addition, with its pieces put together
 
     @property
     def median(self) -> Layout | None:
@@ -48,7 +50,7 @@ class Measurement:
 
 def measure(source: Source, part: Part, seeds: int = 0) -> Measurement:
     """Map and pack a module whose clock is ``clk``; then place and route it ``seeds`` times."""
-    synthesis = Synthesis.read(_yosys(source, synthesis_script(source.top, part)))
+    synthesis = Synthesis.read(cached_yosys(source, synthesis_script(source.top, part)))
     core = read_netlist(synthesis.netlist)
     packed = _nextpnr(core, part, ["--pack-only"])
     misfit = f"does not fit the {part.title}: {packed.shortage}" if packed.shortage else ""
@@ -61,21 +63,27 @@ def measure(source: Source, part: Part, seeds: int = 0) -> Measurement:
             )
         except DoesNotFitError as error:
             misfit = f"with its harness, {error}"
-    cells, block_rams = packed.cells.used, packed.block_rams.used
-    return Measurement(synthesis.adders, synthesis.primitives, cells, block_rams, misfit, layouts)
+    return Measurement(
+        adders=synthesis.adders,
+        primitives=synthesis.primitives,
+        cells=packed.cells.used,
+        block_rams=packed.block_rams.used,
+        misfit=misfit,
+        layouts=layouts,
+        datapath_width=synthesis.datapath_width,
+    )
 
 
 def count_gates(source: Source) -> int:
     """The module's NAND2 equivalents, with its flip-flops, and its ROMs built of gates."""
     script = [
-        f"synth -flatten -noabc -top {source.top}",
-        "delete t:$scopeinfo",
+        *lowering_script(source.top),
         "dfflegalize -cell $_DFF_P_ 01",  # the only flip-flop that Yosys has a cost for
         "abc -g cmos2",
         "opt_clean",
         "tee -q -o gates.json stat -json -tech cmos",
     ]
-    report = read_json(_yosys(source, script) / "gates.json")["design"]
+    report = read_json(cached_yosys(source, script) / "gates.json")["design"]
     transistors = str(report["estimated_num_transistors"])
     if not transistors.isdecimal():  # Yosys adds a plus sign when it has left something out
         kinds = ", ".join(report["num_cells_by_type"])
@@ -83,7 +91,15 @@ def count_gates(source: Source) -> int:
     return round(int(transistors) / NAND2_TRANSISTORS)
 
 
-def _yosys(source: Source, commands: list[str]) -> Path:
+def lowering_script(top: str) -> list[str]:
+    """From a design to one module of single-bit gates and flip-flops, memories included."""
+    return [f"synth -flatten -noabc -top {top}", "delete t:$scopeinfo"]
+
+
+def cached_yosys(
+    source: Source, commands: list[str], files: Mapping[str, str] | None = None
+) -> Path:
+    """The folder in which Yosys has run ``commands`` on a design, with more ``files`` at hand."""
     script = [read_command(source.file), *commands]
 
     def run(work: Path) -> None:
@@ -93,7 +109,7 @@ def _yosys(source: Source, commands: list[str]) -> Path:
 
     # Yosys names cells after their lines, so even a longer comment could change the result.
     text = OPENING_COMMENT.sub("", source.text)
-    return cached_run("yosys", script, {source.file: text}, run)
+    return cached_run("yosys", script, {source.file: text, **(files or {})}, run)
 
 
 def _nextpnr(netlist: Netlist, part: Part, options: list[str]) -> Layout:

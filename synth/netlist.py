@@ -9,6 +9,8 @@ from .tools import read_json
 
 Netlist = dict[str, Any]
 """One flat module of such a file: its ``ports``, ``cells`` and ``netnames``."""
+Cell = dict[str, Any]
+Net = int | str  # a string is a constant
 
 ARITHMETIC = {"$alu", "$add", "$sub", "$neg", "$lt", "$le", "$gt", "$ge"}
 
@@ -31,10 +33,11 @@ class Adders:
     @classmethod
     def of(cls, netlist: Netlist) -> "Adders":
         cells = [cell for cell in netlist["cells"].values() if cell["type"] in ARITHMETIC]
-        return cls(tuple(sorted(map(_adder_width, cells), reverse=True)))
+        return cls(tuple(sorted(map(adder_width, cells), reverse=True)))
 
     @property
     def widest(self) -> int:
+        """The longest carry chain, which may be only a piece of an addition."""
         return max(self.widths, default=0)
 
     @property
@@ -43,7 +46,7 @@ class Adders:
         return sum(2 * width > self.widest for width in self.widths)
 
 
-def _adder_width(cell: dict[str, Any]) -> int:
+def adder_width(cell: Cell) -> int:
     ports = cell["connections"]
     operand = max(len(ports["A"]), len(ports.get("B", ())))
     compares = cell["type"] in ("$lt", "$le", "$gt", "$ge")

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from .datapath import datapath_width
 from .netlist import Adders, Primitives, read_netlist
 from .parts import Part
 from .tools import run_yosys
 
 NETLIST = "netlist.json"
+ADDERS = "adders.json"
 
 # Yosys 0.71 lets a block RAM's undefined bits wipe out its defined ones, so define them first.
 DEFINE_BLOCK_RAM = [
@@ -24,11 +26,13 @@ class Synthesis:
     netlist: Path
     adders: Adders
     primitives: Primitives
+    datapath_width: int = 0
 
     @classmethod
     def read(cls, folder: Path) -> "Synthesis":
-        adders = Adders.of(read_netlist(folder / "adders.json"))
-        return cls(folder / NETLIST, adders, Primitives.of(read_netlist(folder / NETLIST)))
+        unmapped, mapped = read_netlist(folder / ADDERS), folder / NETLIST
+        primitives = Primitives.of(read_netlist(mapped))
+        return cls(mapped, Adders.of(unmapped), primitives, datapath_width(unmapped))
 
 
 def synthesize(
@@ -44,16 +48,25 @@ def read_command(file: str) -> str:
 
 
 def synthesis_script(top: str, part: Part) -> list[str]:
-    synth = f"synth_{part.family} {part.synth_options} -top {top}"
     return [
-        f"{synth} -run :map_ram",
-        # Adders are read here: widths have been cut to what is used, and nothing is mapped yet.
+        *coarse_script(top, part),
+        *(DEFINE_BLOCK_RAM if part.family == "ice40" else []),
+        _synth(top, part, "map_ram:"),
+        f"write_json {NETLIST}",
+    ]
+
+
+def coarse_script(top: str, part: Part) -> list[str]:
+    """As far as the adders are read: widths are cut to what is used, and nothing is mapped yet."""
+    return [
+        _synth(top, part, ":map_ram"),
         "design -push-copy",
         "maccmap -unmap",  # a sum of many terms is as many adders, less one
         "wreduce",
-        f"json -o adders.json {top}",
+        f"json -o {ADDERS} {top}",
         "design -pop",
-        *(DEFINE_BLOCK_RAM if part.family == "ice40" else []),
-        f"{synth} -run map_ram:",
-        f"write_json {NETLIST}",
     ]
+
+
+def _synth(top: str, part: Part, steps: str) -> str:
+    return f"synth_{part.family} {part.synth_options} -top {top} -run {steps}"

@@ -1,17 +1,19 @@
 """``dloco compare``: area and speed over many codes."""
 
 import sys
-from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+import textwrap
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Sequence
 from functools import partial
 from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
 
-from dloco.hdl import Arch, Role, Rom
-from dloco.model import Code, InputError, Scheme
+from dloco.hdl import Arch, Depth, Role, Rom, Target
+from dloco.hdl.spec import BUS_WIDTHS
+from dloco.model import Code, InputError, Scheme, ToolError
 from dloco.support.files import build_dir, write_whole
-from dloco.synth import PARTS, Design, Job, Row, compare, prepare_tools
+from dloco.synth import PARTS, Design, Job, Library, Row, compare, prepare_tools
 from dloco.synth.comparison.columns import tabulate
 from dloco.synth.comparison.crossing import crossings
 from dloco.synth.comparison.design import ARCHS
@@ -35,6 +37,9 @@ def configure(parser: ArgumentParser) -> None:
     add_list("--scheme", help=f"{', '.join(Scheme)} (default: IV, or II-B where ell < 3)")
     add_list("--arch", choices=ARCHS, help="table is a look-up table (default: serial pipelined)")
     add_list("--rom", choices=[*map(str, Rom)], help="for serial cores (default: as in verilog)")
+    add_list("--depth", choices=[*map(str, Depth)], help="for pipelined cores (default: normal)")
+    add_list("--target", choices=[*map(str, Target)], help="(default: fpga; with --liberty, asic)")
+    add_list("--bus", type=_bus, metavar="BITS", help="8, 16, 32, ... 512, or none (the default)")
     add_list("--role", choices=[*map(str, Role)], help="(default: both)")
     add_list(
         "--code",
@@ -52,6 +57,9 @@ def configure(parser: ArgumentParser) -> None:
 
     how = parser.add_argument_group("how to measure")
     how.add_argument("--part", choices=PARTS, default="up5k", help="the FPGA (default: up5k)")
+    how.add_argument(
+        "--liberty", type=Path, metavar="FILE", help="map to this cell library too, for its area"
+    )
     how.add_argument("--pnr", action="store_true", help="place and route, for the clock and speed")
     how.add_argument("--seeds", type=int, help="placements to take the median of (default: 3)")
     how.add_argument("--no-gates", action="store_true", help="skip the NAND2 count, to save time")
@@ -67,18 +75,25 @@ def configure(parser: ArgumentParser) -> None:
     shown.add_argument("--paths", action="store_true", help="print the critical paths as well")
 
 
+def _bus(text: str) -> int | None:
+    if text not in ("none", *map(str, BUS_WIDTHS)):
+        raise ArgumentTypeError(f"choose from {', '.join(map(str, BUS_WIDTHS))} and none")
+    return None if text == "none" else int(text)
+
+
 def run(args: Namespace) -> int:
     part, seeds = PARTS[args.part], _seeds(args)
     if args.jobs is not None and args.jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {args.jobs}")
     groups = _sharing_groups(args) if args.code else [_sweep(args)]
     prepare_tools(["yosys", part.nextpnr], say)
+    library = Library.read(args.liberty) if args.liberty else None
     folder = args.output or build_dir("compare")
     folder.mkdir(parents=True, exist_ok=True)
 
     jobs = {design: Job(design, part, seeds, not args.no_gates) for g in groups for design in g}
     with progress("measuring", len(jobs), "core") as advance:
-        measured = compare(jobs.values(), args.jobs, advance)
+        measured = compare(jobs.values(), args.jobs, advance, library)
     rows = []
     for group in groups:
         first, *others = (measured[jobs[design]] for design in group)
@@ -90,6 +105,8 @@ def run(args: Namespace) -> int:
     else:
         _print_report(rows, args.paths)
     say(f"wrote {', '.join(written)} in {folder}")
+    if failed := sum(row.failed for row in measured.values()):
+        raise ToolError(f"a tool failed on {failed} of {len(measured)} cores: see their notes")
     return 0
 
 
@@ -111,24 +128,47 @@ def _sweep(args: Namespace) -> list[Design]:
         balanced=args.balance,
         q=args.q,
     )
-    archs = args.arch or (ARCHS if args.baseline else Arch)
-    roms = args.rom or [None]
-    designs = sweep_designs(args.role or Role, codes, archs, roms, reasons.append)
-    if not designs:
-        raise InputError(f"nothing to compare: {reasons[0]}")
-    if len(designs) > MAX_DESIGNS:
-        raise InputError(f"these lists make {len(designs):,} cores; the limit is {MAX_DESIGNS:,}")
-    for reason in dict.fromkeys(reasons):
-        say(f"left out: {reason}")
+    archs = args.arch or (ARCHS if args.baseline else list(Arch))
+    designs = sweep_designs(
+        args.role or Role,
+        codes,
+        archs,
+        args.rom or [None],
+        reasons.append,
+        depths=args.depth or [None],
+        targets=_targets(args),
+        buses=args.bus or [None],
+    )
+    _check_choice(len(designs), reasons)
     return designs
 
 
 def _sharing_groups(args: Namespace) -> list[list[Design]]:
     codes = codes_from(args)
-    if args.baseline or set(args.arch or ()) - {Arch.SERIAL}:
-        raise InputError("--code compares serial cores only: drop --arch and --baseline")
-    choices = dict.fromkeys(product(args.role or Role, args.rom or [None]))
-    return [sharing_designs(role, codes, rom) for role, rom in choices]
+    if args.baseline or args.depth or set(args.arch or ()) - {Arch.SERIAL}:
+        raise InputError("--code compares serial cores only: drop --arch, --depth and --baseline")
+    choices = product(args.role or Role, args.rom or [None], _targets(args), args.bus or [None])
+    groups, reasons = [], []
+    for role, rom, target, bus in dict.fromkeys(choices):
+        try:
+            groups.append(sharing_designs(role, codes, rom, target, bus))
+        except InputError as error:
+            reasons.append(str(error))
+    _check_choice(sum(map(len, groups)), reasons)
+    return groups
+
+
+def _targets(args: Namespace) -> list[str]:
+    return args.target or [Target.ASIC if args.liberty else Target.FPGA]
+
+
+def _check_choice(designs: int, left_out: Sequence[str]) -> None:
+    if not designs:
+        raise InputError(f"nothing to compare: {left_out[0]}")
+    if designs > MAX_DESIGNS:
+        raise InputError(f"these lists make {designs:,} cores; the limit is {MAX_DESIGNS:,}")
+    for reason in dict.fromkeys(left_out):
+        say(f"left out: {reason}")
 
 
 def _write_files(rows: Sequence[Row], folder: Path) -> list[str]:
@@ -137,8 +177,10 @@ def _write_files(rows: Sequence[Row], folder: Path) -> list[str]:
     if find_spec("matplotlib") is None:
         say("no plots: they need the plot extra, dloco[plot]")
         return ["compare.csv", "compare.json"]
-    from dloco.synth.comparison.plots import plot_area_against_m, plot_rate_against_area
+    from dloco.synth.comparison.plots import plot_area_against_m, plot_rate_against_area, plottable
 
+    if not plottable(rows):
+        return ["compare.csv", "compare.json"]
     plot_area_against_m(rows, folder / "area.png")
     plot_rate_against_area(rows, folder / "rate.png")
     return ["compare.csv", "compare.json", "area.png", "rate.png"]
@@ -146,10 +188,7 @@ def _write_files(rows: Sequence[Row], folder: Path) -> list[str]:
 
 def _print_report(rows: Sequence[Row], paths: bool) -> None:
     print(table(tabulate(rows)))
-    print(
-        f"\nPart: {rows[0].part.title}. rate: message bits per symbol. "
-        "adder, paper: the widest in the netlist, and the paper's. gates: NAND2 equivalents."
-    )
+    print(f"\n{textwrap.fill(_legend(rows), 100)}")
     for crossing in crossings(rows):
         print(crossing)
     routed = [row for row in rows if row.log]
@@ -157,7 +196,18 @@ def _print_report(rows: Sequence[Row], paths: bool) -> None:
         print("MHz is the median of the seeds; --paths shows each, and the critical paths.")
     for row in routed if paths else ():
         seeds = ", ".join(f"{fmax:.1f}" for fmax in row.fmax_by_seed)
-        name = " ".join(filter(None, [row.arch, row.role, row.code_names, row.rom]))
+        name = ", ".join([f"{row.arch} {row.role} {row.code_names}", *row.options])
         print(f"\n{name}: {seeds} MHz. The median's log is {row.log}")
         for net, nanoseconds in row.critical_path:
             print(f"{nanoseconds:8.2f} ns  {net}")
+
+
+def _legend(rows: Sequence[Row]) -> str:
+    legend = (
+        f"Part: {rows[0].part.title}. rate: message bits per symbol. datapath: the bits of the "
+        "widest addition in the netlist, however it is split. paper: the paper's adder size. "
+        "longest chain: the longest carry chain. gates: NAND2 equivalents."
+    )
+    if library := next((row.library for row in rows if row.library), None):
+        legend += f" area, NAND2, flip-flops: in {library}, in its unit of area and in its gates."
+    return legend

@@ -43,6 +43,6 @@ def crossings(rows: Iterable[Row]) -> list[Crossing]:
     for row, gates in counted:
         if row.arch != TABLE and (row.role, row.codes) in tables:
             code = row.codes[0]
-            details = f"ℓ = {code.ell}, {row.rom} ROM" if row.rom else f"ℓ = {code.ell}"
+            details = ", ".join([f"ℓ = {code.ell}", *row.options])
             found[f"{row.arch} {row.role} ({details})"][code.m] = gates, tables[row.role, row.codes]
     return [Crossing(core, gates) for core, gates in found.items()]

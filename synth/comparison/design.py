@@ -7,8 +7,8 @@ from amaranth.back import rtlil
 from amaranth.hdl import Fragment
 
 from dloco import hdl
-from dloco.hdl import Arch, CoreSpec, Role, Rom
-from dloco.model import Code
+from dloco.hdl import Arch, CoreSpec, Depth, Role, Rom, Target
+from dloco.model import Code, InputError
 
 from ..measurement import Source
 from .table_codec import TableCodec, table_spec
@@ -33,15 +33,34 @@ class Design:
     table: bool = False
 
     @classmethod
-    def of(cls, role: Role | str, code: Code, arch: str, rom: Rom | str | None = None) -> "Design":
+    def of(
+        cls,
+        role: Role | str,
+        code: Code,
+        arch: str,
+        rom: Rom | str | None = None,
+        *,
+        depth: Depth | str | None = None,
+        target: Target | str = Target.FPGA,
+        bus: int | None = None,
+    ) -> "Design":
         """``arch`` is serial, pipelined or table. What cannot be built raises InputError."""
-        if arch == TABLE:
-            return cls(table_spec(role, code), table=True)
-        return cls(CoreSpec(role, code, arch, rom))
+        if arch != TABLE:
+            return cls(CoreSpec(role, code, arch, rom, depth=depth, target=target, bus=bus))
+        if bus is not None:
+            raise InputError("a look-up table codec is not built with a bus")
+        return cls(table_spec(role, code), table=True)
 
     @property
     def arch(self) -> str:
         return TABLE if self.table else str(self.spec.arch)
+
+    @property
+    def bits_per_clock(self) -> float:
+        """Message bits, in the first code and with no stalls. A bus carries a base in each byte."""
+        spec, code = self.spec, self.spec.codes[0]
+        symbols = min(spec.symbols_per_beat, spec.bus // 8) if spec.bus else spec.symbols_per_beat
+        return code.message_bits * symbols / code.frame_length
 
     def generate(self) -> Rtl:
         top = f"dloco_{self.spec.role}"

@@ -26,6 +26,11 @@ class Curve(NamedTuple):
     marker: str
 
 
+def plottable(rows: Sequence[Row]) -> list[Row]:
+    """Those that are of one code each, and have all their figures."""
+    return [row for row in rows if len(row.codes) == 1 and not row.failed]
+
+
 def plot_area_against_m(rows: Sequence[Row], path: Path) -> None:
     def draw(axes: Axes, area: str, curves: Sequence[Curve]) -> None:
         lengths = sorted({_m(row) for curve in curves for row in curve.rows})
@@ -33,7 +38,7 @@ def plot_area_against_m(rows: Sequence[Row], path: Path) -> None:
             _draw_curve(axes, curve, [_m(row) for row in curve.rows], curve.areas)
             for row, rams in zip(curve.rows, curve.block_rams, strict=True):
                 if rams:
-                    _annotate(axes, f"+{rams}", (_m(row), row.cells), curve.colour)
+                    _annotate(axes, f"+{rams}", (_m(row), row.cells or 0), curve.colour)
         axes.margins(0.08)
         if any(any(curve.block_rams) for curve in curves):
             area += " (+ block RAMs)"
@@ -65,12 +70,15 @@ def plot_rate_against_area(rows: Sequence[Row], path: Path) -> None:
 def _plot(
     rows: Sequence[Row], path: Path, draw: Callable[[Axes, str, Sequence[Curve]], None]
 ) -> None:
-    """Draw the rows that are of one code each, all on one part, as a PNG file."""
-    rows = sorted((row for row in rows if len(row.codes) == 1), key=_m)
+    """Draw the rows, which are all on one part, as a PNG file."""
+    rows = sorted(plottable(rows), key=_m)
     part = rows[0].part
-    areas = {"gates": "NAND2 equivalents", "cells": f"{part.cell}s, {part.title}"}
-    if any(row.gates is None for row in rows):
-        del areas["gates"]
+    areas = {
+        "gates": "NAND2 equivalents",
+        "library_area": f"area in {rows[0].library}".replace("$", r"\$"),
+        "cells": f"{part.cell}s, {part.title}",
+    }
+    areas = {name: label for name, label in areas.items() if getattr(rows[0], name) is not None}
     roles = list(dict.fromkeys(row.role for row in rows))
     styles = dict(zip(dict.fromkeys(map(_series, rows)), _styles(), strict=False))
 
@@ -83,7 +91,7 @@ def _plot(
             for series, style in styles.items():
                 chosen = [row for row in rows if (row.role, _series(row)) == (role, series)]
                 sizes = [getattr(row, measure) for row in chosen]
-                rams = [row.block_rams if measure == "cells" else 0 for row in chosen]
+                rams = [row.block_rams or 0 if measure == "cells" else 0 for row in chosen]
                 curves.append(Curve(chosen, sizes, rams, *style))
             draw(axes, label, curves)
             axes.set_title(role)
@@ -124,8 +132,7 @@ def _styles() -> Iterator[tuple[str, str]]:
 
 def _series(row: Row) -> str:
     code = row.codes[0]
-    rom = f", {row.rom} ROM" if row.rom else ""
-    return f"{row.arch}{rom}, ℓ={code.ell}, scheme {code.scheme}"
+    return ", ".join([row.arch, *row.options, f"ℓ={code.ell}", f"scheme {code.scheme}"])
 
 
 def _m(row: Row) -> int:

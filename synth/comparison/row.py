@@ -3,20 +3,28 @@
 import csv
 import io
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Callable, Sequence
+from dataclasses import MISSING, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-from dloco.hdl import Arch
+from dloco.hdl import Arch, Depth, Rom, Target
 from dloco.model import Code
 
+from ..library import Area
 from ..measurement import Measurement
 from ..nextpnr import Step
 from ..parts import Part
 from .design import Design, Rtl
 
-ADDITIVE = ("wide_adders", "rom_bits", "cells", "luts", "carries", "flip_flops", "block_rams")
+# How the figures of separate cores combine.
+SUMMED = (
+    *("wide_adders", "rom_bits", "gates", "cells", "luts", "carries", "flip_flops", "block_rams"),
+    *("library_area", "library_gates", "library_flip_flops"),
+)
+WIDEST = "datapath_width", "adder_width"
+ROUTED = "fmax_mhz", "fmax_by_seed", "mbit_per_s", "mbit_per_s_per_cell", "log", "critical_path"
+CODE_FIELDS = "m", "ell", "scheme"
 
 
 @dataclass(frozen=True)
@@ -33,17 +41,17 @@ class Row:
     rom: str | None  # only serial cores have a choice
     part: Part
     rate: float  # message bits per symbol
-    adder_width: int
+    adder_width: int | None  # the longest carry chain
     paper_adder_width: int
-    wide_adders: int
-    rom_bits: int
+    wide_adders: int | None
+    rom_bits: int | None
     gates: int | None  # NAND2 equivalents
-    cells: int
-    luts: int
-    carries: int
-    flip_flops: int
-    block_rams: int
-    fits: bool
+    cells: int | None
+    luts: int | None
+    carries: int | None
+    flip_flops: int | None
+    block_rams: int | None
+    fits: bool | None
     latency: int | None  # clocks
     fmax_mhz: float | None = None
     fmax_by_seed: tuple[float, ...] = ()
@@ -52,22 +60,44 @@ class Row:
     note: str = ""
     log: Path | None = None  # nextpnr's, for the median seed
     critical_path: tuple[Step, ...] = field(default=(), repr=False)
+    datapath_width: int | None = None  # the whole addition, however it is split
+    depth: str | None = None  # only pipelined cores have a choice
+    target: str = "fpga"
+    bus: int | None = None
+    library: str | None = None  # the name of a Liberty file, and the core in its cells
+    library_area: float | None = None
+    library_gates: int | None = None
+    library_flip_flops: int | None = None
+    failed: bool = False  # a tool crashed, as the note says
+
+    @classmethod
+    def unmeasured(cls, design: Design, part: Part) -> "Row":
+        """What is known of a design before any tool has run."""
+        spec = design.spec
+        unknown: dict[str, Any] = {f.name: None for f in fields(cls) if f.default is MISSING}
+        known: dict[str, Any] = {
+            "role": str(spec.role),
+            "codes": spec.codes,
+            "separate": False,
+            "arch": design.arch,
+            "rom": str(spec.rom) if design.arch == Arch.SERIAL else None,
+            "depth": str(spec.depth) if design.arch == Arch.PIPELINED else None,
+            "target": str(spec.target),
+            "bus": spec.bus,
+            "part": part,
+            "rate": float(spec.codes[0].rate),
+            "paper_adder_width": max(code.adder_width for code in spec.codes),
+        }
+        return cls(**(unknown | known))
 
     @classmethod
     def of(
         cls, design: Design, rtl: Rtl, part: Part, measured: Measurement, gates: int | None
     ) -> "Row":
-        spec, code = design.spec, design.spec.codes[0]
-        row = cls(
-            role=str(spec.role),
-            codes=spec.codes,
-            separate=False,
-            arch=design.arch,
-            rom=str(spec.rom) if spec.arch is Arch.SERIAL else None,
-            part=part,
-            rate=float(code.rate),
+        row = replace(
+            cls.unmeasured(design, part),
+            datapath_width=measured.datapath_width,
             adder_width=measured.adders.widest,
-            paper_adder_width=max(code.adder_width for code in spec.codes),
             wide_adders=measured.adders.wide,
             rom_bits=rtl.rom_bits,
             gates=gates,
@@ -79,7 +109,7 @@ class Row:
         )
         if (median := measured.median) is None or median.fmax is None:
             return row
-        speed = median.fmax * code.message_bits * spec.symbols_per_beat / code.frame_length
+        speed = median.fmax * design.bits_per_clock
         return replace(
             row,
             fmax_mhz=median.fmax,
@@ -90,51 +120,77 @@ class Row:
             critical_path=median.critical_path,
         )
 
+    def in_library(self, name: str, area: Area) -> "Row":
+        return replace(
+            self,
+            library=name,
+            library_area=area.area,
+            library_gates=area.gates,
+            library_flip_flops=area.flip_flops,
+        )
+
+    def noting(self, note: str) -> "Row":
+        return replace(self, note="; ".join(filter(None, [self.note, note])))
+
+    @property
+    def options(self) -> list[str]:
+        """In words, what sets this core apart from others of its role, codes and architecture."""
+        rom = self.rom and ("no ROM" if self.rom == Rom.NONE else f"{self.rom} ROM")
+        depth = self.depth != Depth.NORMAL and self.depth
+        target = self.target == Target.ASIC and "for an ASIC"
+        return [
+            str(words)
+            for words in (rom, depth, target, self.bus and f"{self.bus}-bit bus")
+            if words
+        ]
+
     @property
     def code_names(self) -> str:
         return (" + " if self.separate else " ").join(map(str, self.codes))
 
     def record(self) -> dict[str, Any]:
         """The row as plain values. ``m``, ``ell`` and ``scheme`` are empty for several codes."""
-        values = {column.name: getattr(self, column.name) for column in fields(self) if column.repr}
+        names = [column.name for column in fields(self) if column.repr]
+        after = names.index("log") + 1  # scripts may count the columns, so these keep their places
+        names[after:after] = CODE_FIELDS
+        code = self.codes[0] if len(self.codes) == 1 else None
+        values = {n: getattr(code if n in CODE_FIELDS else self, n, None) for n in names}
         values = {name: round(v, 4) if type(v) is float else v for name, v in values.items()}
-        one_code = len(self.codes) == 1
         return {
             **values,
             "codes": [str(code) for code in self.codes],
             "part": self.part.name,
             "fmax_by_seed": list(self.fmax_by_seed),
             "log": self.log and str(self.log),
-            **{n: getattr(self.codes[0], n) if one_code else None for n in ("m", "ell", "scheme")},
         }
 
 
 def beside_separate_cores(shared: Row, singles: Sequence[Row]) -> list[Row]:
-    """A core for several codes, a core for each of them, and the sum of those."""
-    sums: dict[str, Any] = {name: sum(getattr(row, name) for row in singles) for name in ADDITIVE}
-    gates = [row.gates for row in singles if row.gates is not None]
-    total = Row(
-        role=shared.role,
-        codes=tuple(row.codes[0] for row in singles),
+    """A core for each of several codes, the sum of those, and the one core for them all."""
+
+    def combined(names: Sequence[str], combine: Callable[[list[Any]], Any]) -> dict[str, Any]:
+        figures = {name: [getattr(row, name) for row in singles] for name in names}
+        return {name: None if None in each else combine(each) for name, each in figures.items()}
+
+    total = replace(
+        shared,
         separate=True,
-        arch=shared.arch,
-        rom=shared.rom,
-        part=shared.part,
-        rate=shared.rate,
-        adder_width=max(row.adder_width for row in singles),
-        paper_adder_width=shared.paper_adder_width,
-        gates=sum(gates) if gates else None,
-        fits=all(row.fits for row in singles),
+        codes=tuple(row.codes[0] for row in singles),
         latency=None,
+        failed=False,
         note="sum of the separate cores",
-        **sums,
+        **{column.name: column.default for column in fields(Row) if column.name in ROUTED},
+        **combined(SUMMED, sum),
+        **combined(WIDEST, max),
+        **combined(["fits"], all),
     )
     first = singles[0]
-    ratios = (
-        f"shared: {shared.cells / first.cells:.2f} × the cells of {first.code_names}, "
-        f"{shared.cells / total.cells:.2f} × the sum"
-    )
-    return [*singles, total, replace(shared, note="; ".join(filter(None, [shared.note, ratios])))]
+    if shared.cells and first.cells and total.cells:
+        shared = shared.noting(
+            f"shared: {shared.cells / first.cells:.2f} × the cells of {first.code_names}, "
+            f"{shared.cells / total.cells:.2f} × the sum"
+        )
+    return [*singles, total, shared]
 
 
 def to_json(rows: Sequence[Row]) -> str:
