@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from dloco.hdl import Arch, CoreSpec, verilog
+from dloco.hdl import Arch, CoreSpec, Depth, Target, verilog
 from dloco.model import ToolError
 from dloco.support.locks import locked
 from dloco.synth import (
@@ -21,6 +21,7 @@ from dloco.synth import (
 
 from .board import Board
 from .design import Design
+from .gateware.exported import exported_files
 from .gateware.pins import Pins
 
 TOP = "dloco"
@@ -65,12 +66,14 @@ def build_bitstream(board: Board, design: Design, notify: Notify = lambda _: Non
 
 def _synthesize(board: Board, design: Design) -> Primitives:
     files = board.platform().prepare(Pins(board, design), TOP).files
-    for name in f"{TOP}.il", f"{TOP}.{board.family.pin_format}":
-        (board.folder / name).write_text(files[name], encoding="utf-8")
+    sources = {f"{TOP}.il": files[f"{TOP}.il"], **exported_files(design)}
+    pins = f"{TOP}.{board.family.pin_format}"
+    for name, text in [*sources.items(), (pins, files[pins])]:
+        (board.folder / name).write_text(text, encoding="utf-8")
     try:
-        return synthesize(board.folder, [f"{TOP}.il"], TOP, board.part).primitives
+        return synthesize(board.folder, list(sources), TOP, board.part).primitives
     except ToolError as error:
-        # Yosys walks carry chains recursively, and its WebAssembly build has a small stack.
+        # Yosys walks carry chains recursively, and its WebAssembly build has a limited stack.
         if "call stack exhausted" not in str(error):
             raise
         raise DoesNotFitError(
@@ -120,6 +123,8 @@ def _lighter(board: Board, design: Design) -> str:
     best_rom = replace(design, rom=None).rom
     changes = {
         "--arch serial": design.arch is Arch.PIPELINED,
+        "--depth shallow": design.arch is Arch.PIPELINED and design.depth is not Depth.SHALLOW,
+        "--target fpga": design.target is Target.ASIC,
         f"--rom {best_rom}": design.rom is not best_rom,
         "fewer codes": len(design.codes) > 1,
         "a larger FPGA (--board ulx3s)": board.part.family == "ice40",

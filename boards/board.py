@@ -1,7 +1,7 @@
 """What dloco needs to know about a board."""
 
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -23,11 +23,18 @@ class Family(NamedTuple):
     layout_option: str
     packer: tuple[str, ...]
     suffix: str
+    pulled_up: Mapping[str, str | int]  # the attributes of such a pin
 
 
 FAMILIES = {
-    "ice40": Family("pcf", "--asc", ("icepack",), "bin"),
-    "ecp5": Family("lpf", "--textcfg", ("ecppack", "--compress"), "bit"),
+    "ice40": Family("pcf", "--asc", ("icepack",), "bin", {"PULLUP": 1}),
+    "ecp5": Family(
+        "lpf",
+        "--textcfg",
+        ("ecppack", "--compress"),
+        "bit",
+        {"IO_TYPE": "LVCMOS33", "PULLMODE": "UP", "DRIVE": "4"},
+    ),
 }
 
 
@@ -41,6 +48,8 @@ class Board:
     active_led: int
     flagged_led: int
     programmers: tuple[str, ...]  # commands that flash a file, named last; the first found is used
+    driven_high: tuple[str, ...] = ()  # pins that the rest of the board needs high, by their names
+    pulled_up: tuple[str, ...] = ()  # the same, where something else may pull them low
 
     @property
     def family(self) -> Family:

@@ -1,18 +1,19 @@
 """A board on a serial port, as an engine."""
 
 import os
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from dloco.hdl import Arch
-from dloco.model import Code, Decoded, Flag, InputError
-from dloco.model.engine import Bits, Symbols, check_bits, check_symbols
+from dloco.model import Code, Decoded, InputError
+from dloco.model.engine import Bits, Frames, Reads, Symbols, check_bits, decode_reads
 
 from .link import Call, Link
 from .port import Port, open_port
-from .protocol import Command, Request
+from .protocol import Command, Request, decoded_bits
 
 
 class BoardEngine:
@@ -33,7 +34,7 @@ class BoardEngine:
     ) -> None:
         if not (timeout > 0 and attempts >= 1):
             raise InputError("timeout must be above 0, and attempts at least 1")
-        self.code = code
+        self.code, self._closed = code, False
         if isinstance(port, str | os.PathLike):
             name = os.fspath(port)
             self._port = open_port(name, timeout)
@@ -41,7 +42,7 @@ class BoardEngine:
             name, self._port = getattr(port, "name", "the port"), port
         try:
             self._link = Link(self._port, name, timeout, attempts)
-            if code not in self.codes:
+            if code not in self._link.description.codes and code not in self.codes:
                 raise InputError(
                     f"the board at {name} does not hold code {code}, only "
                     f"{', '.join(map(str, self.codes))}: use one of those, or build a bitstream "
@@ -58,11 +59,14 @@ class BoardEngine:
         self.close()
 
     def close(self) -> None:
+        self._closed = True
         self._port.close()
 
     @property
     def codes(self) -> tuple[Code, ...]:
-        """All that the board holds."""
+        """All that the board holds. Those that correct are asked for when first needed."""
+        if not self._closed:
+            self._link.ask_for_every_code()
         return self._link.description.codes
 
     @property
@@ -73,38 +77,44 @@ class BoardEngine:
     def encode(self, bits: Bits) -> Symbols:
         code = self.code
         frames = check_bits(code, bits)
-        shape = frames * code.frame_length, code.symbol_bits
-        return _numbers(self._run(Command.ENCODE, bits, shape))
+        length = frames * code.frame_length
+        size = _bytes_for(length * code.symbol_bits)
+        replies = self._link.exchange([Call(self._request(Command.ENCODE, b), size) for b in bits])
+        rows = np.frombuffer(b"".join(replies), np.uint8).reshape(len(bits), size)
+        symbols = np.unpackbits(rows, axis=1, count=length * code.symbol_bits)
+        return _numbers(symbols.reshape(len(bits), length, code.symbol_bits))
 
-    def decode(self, symbols: Symbols) -> Decoded:
-        code = self.code
-        frames = check_symbols(code, symbols)
-        # A pipelined decoder takes only whole frames, so a cut one is filled out and flagged here.
+    def decode(
+        self, symbols: Symbols | Sequence[Symbols], lengths: ArrayLike | None = None
+    ) -> Decoded:
         pipelined = self._link.description.arch is Arch.PIPELINED
-        filling = -symbols.shape[1] % code.frame_length if pipelined else 0
-        symbols = np.pad(symbols, ((0, 0), (0, filling)))
-        bits = np.unpackbits(symbols[..., np.newaxis], axis=-1)[..., -code.symbol_bits :]
+        return decode_reads(self.code, symbols, lengths, self._frames, whole_frames=pipelined)
 
-        shape = frames, code.message_bits + len(Flag)
-        reply = self._run(Command.DECODE, bits, shape)
-        flags = _numbers(reply[..., code.message_bits :])
-        if filling:
-            flags[:, -1] = Flag.ANY | Flag.CUT
-        return Decoded(reply[..., : code.message_bits].copy(), flags)
+    def _frames(self, reads: Reads) -> Frames:
+        code, width = self.code, decoded_bits(self.code)
+        counts = code.most_frames(reads.lengths)
+        calls = []
+        for read, most in zip(reads.rows(), counts.tolist(), strict=True):
+            bits = np.unpackbits(read[:, np.newaxis], axis=1)[:, -code.symbol_bits :]
+            fewest = 1 if code.corrects else most
+            sizes = range(_bytes_for(fewest * width), _bytes_for(most * width) + 1)
+            calls.append(Call(self._request(Command.DECODE, bits), sizes))
 
-    def _run(self, command: Command, strands: Bits, reply_shape: tuple[int, int]) -> Bits:
-        """Send each strand, indexed [word, bit], and return the replies in that form."""
-        count, words, width = strands.shape
-        reply_bits = reply_shape[0] * reply_shape[1]
-        reply_bytes = -(-reply_bits // 8)
-        number = self.codes.index(self.code)
-        calls = [
-            Call(Request(command, number, words * width, body.tobytes()), reply_bytes)
-            for body in np.packbits(strands.reshape(count, words * width), axis=1)
-        ]
-        replies = np.frombuffer(b"".join(self._link.exchange(calls)), np.uint8)
-        bits = np.unpackbits(replies.reshape(count, reply_bytes), axis=1, count=reply_bits)
-        return bits.reshape(count, *reply_shape)
+        replies = [np.frombuffer(reply, np.uint8) for reply in self._link.exchange(calls)]
+        if code.corrects:  # how many frames a read holds is for the decoder to find
+            counts = np.array([8 * len(reply) // width for reply in replies])
+        pairs = zip(replies, counts, strict=True)
+        frames = np.concatenate([np.unpackbits(reply)[: count * width] for reply, count in pairs])
+        messages, status = np.hsplit(frames.reshape(-1, width), [code.message_bits])
+        return messages.copy(), _numbers(status), counts
+
+    def _request(self, command: Command, bits: Bits) -> Request:
+        number = self._link.description.codes.index(self.code)
+        return Request(command, number, bits.size, np.packbits(bits).tobytes())
+
+
+def _bytes_for(bits: int) -> int:
+    return -(-bits // 8)
 
 
 def _numbers(bits: Bits) -> NDArray[np.uint8]:

@@ -16,6 +16,7 @@ from .protocol import (
     CREDIT_BYTES,
     ECHO_BYTES,
     END,
+    EVERY_CODE,
     Command,
     Description,
     Request,
@@ -29,16 +30,21 @@ WINDOW_BYTES = BUFFER_BYTES - 32
 
 
 class Call(NamedTuple):
-    """A request, and the size of the body that its reply must have."""
+    """A request, and the size of the body that its reply must have: one size, or any in a range."""
 
     request: Request
-    reply_bytes: int
+    reply_bytes: int | range
+
+    @property
+    def reply_sizes(self) -> range:
+        size = self.reply_bytes
+        return size if isinstance(size, range) else range(size, size + 1)
 
 
 class _Sent(NamedTuple):
     echo: bytes
     line_bytes: int
-    reply_bytes: int
+    reply_sizes: range
 
 
 class _LineFaultError(Exception):
@@ -46,7 +52,7 @@ class _LineFaultError(Exception):
 
 
 class Link:
-    """A conversation with a board. Making one asks the board what it holds.
+    """A conversation with a board. Making one asks the board for its plain description.
 
     The board keeps nothing between requests, so after any fault the host greets it and sends the
     unanswered ones again. ``attempts`` faults with no reply between them raise ``ToolError``.
@@ -57,6 +63,8 @@ class Link:
         self._timeout, self._attempts = timeout, attempts
         self._tag = random.randrange(256)
         self._description: Description | None = None
+        self._described_fully = False
+        self._greeting = Request(Command.DESCRIBE)
         self.retries = 0
         self.exchange([])
 
@@ -64,6 +72,12 @@ class Link:
     def description(self) -> Description:
         assert self._description
         return self._description
+
+    def ask_for_every_code(self) -> None:
+        """From now on, have the description list the codes that correct as well."""
+        if not self._described_fully:
+            self._greeting = Request(Command.DESCRIBE, bits=EVERY_CODE)
+            self.exchange([])
 
     def exchange(self, calls: Sequence[Call]) -> list[bytes]:
         """The body of each call's reply."""
@@ -95,7 +109,7 @@ class Link:
 
     def _greet(self) -> None:
         """End any half-sent request, and skip all that comes before the reply to DESCRIBE."""
-        echo, packet = self._pack(Request(Command.DESCRIBE))
+        echo, packet = self._pack(self._greeting)
         self._port.write(bytes([END]) + packet)
         deadline = time.monotonic() + self._timeout
         unfinished, body = b"", None
@@ -109,9 +123,10 @@ class Link:
                 raise _LineFaultError("bytes that are no answer")
 
         description = Description.from_bytes(body)
-        if self._description not in (None, description):
+        expected = [None, description] if self._described_fully else [None, description.plain]
+        if self._description not in expected:
             raise ToolError(f"the board at {self._name} was given another bitstream while in use")
-        self._description = description
+        self._description, self._described_fully = description, bool(self._greeting.bits)
 
     def _stream(self, calls: Sequence[Call]) -> Iterator[bytes]:
         """Yield the replies, keeping as many requests on their way as the board has room for."""
@@ -129,7 +144,7 @@ class Link:
             while waiting and len(unsent) < room:
                 call = waiting.popleft()
                 echo, packet = self._pack(call.request)
-                flight.append(_Sent(echo, len(packet), call.reply_bytes))
+                flight.append(_Sent(echo, len(packet), call.reply_sizes))
                 unsent += packet
             if chunk := bytes(unsent[:room]):
                 self._port.write(chunk)
@@ -166,12 +181,12 @@ def _body(reply: bytes, sent: _Sent) -> bytes:
     if content is None:
         raise _LineFaultError("a damaged reply")
     body = content[ECHO_BYTES:-1]
-    if not _answers(content, sent.echo) or len(body) != sent.reply_bytes:
+    if not _answers(content, sent.echo) or len(body) not in sent.reply_sizes:
         raise _LineFaultError("a reply that does not answer its request")
     return body
 
 
 def _longest_reply(sent: _Sent) -> int:
     """With every byte escaped, and all its credits."""
-    content = ECHO_BYTES + sent.reply_bytes + 1
+    content = ECHO_BYTES + sent.reply_sizes[-1] + 1
     return 2 * (content + CHECKSUM_BYTES) + sent.line_bytes // CREDIT_BYTES

@@ -52,7 +52,7 @@ def _explain(name: str, error: OSError) -> DlocoError:
             )
         case errno.EBUSY | errno.EAGAIN:
             return ToolError(f"{name} is in use by another program")
-        case None:
-            return InputError(f"{name} is not a serial port")
+        case None:  # on Windows, pyserial gives every cause in words alone
+            return InputError(f"{name} is not a serial port that will open: {error}")
         case number:
             return InputError(f"cannot open {name}: {os.strerror(number)}")

@@ -8,7 +8,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from dloco.hdl import Arch
-from dloco.model import Code, InputError, Scheme, ToolError
+from dloco.model import Code, Flag, InputError, Scheme, ToolError
 
 VERSION = 1
 BAUD = 1_000_000
@@ -21,6 +21,10 @@ ESCAPE_BIT = 5  # inverted in the byte after an ESCAPE
 HEADER_BYTES = 5
 ECHO_BYTES = 2  # a reply opens with this much of its request
 CHECKSUM_BYTES = 4
+
+# As the length of DESCRIBE, this asks for the codes that correct as well. Hosts that predate them
+# send 0, and would refuse a list that held one; boards that predate them ignore the length.
+EVERY_CODE = 1
 
 
 class Command(IntEnum):
@@ -46,6 +50,14 @@ class Request(NamedTuple):
 
     def content(self, tag: int) -> bytes:
         return bytes([tag, self.command << 4 | self.code]) + self.bits.to_bytes(3) + self.body
+
+
+def decoded_bits(code: Code) -> int:
+    """What a frame takes in the reply to DECODE: its message, and then the decoder's ``tuser``.
+
+    A code that corrects has a whole byte for that, so that the reply's size counts its frames.
+    """
+    return code.message_bits + (8 if code.corrects else len(Flag))
 
 
 _MIRROR = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
@@ -79,7 +91,7 @@ def _flip(byte: bytes) -> bytes:
 
 # Spelled out, because their positions go down the line.
 _ARCHES = Arch.SERIAL, Arch.PIPELINED
-_SCHEMES = Scheme.NONE, Scheme.I, Scheme.II_A, Scheme.II_B, Scheme.III, Scheme.IV
+_SCHEMES = Scheme.NONE, Scheme.I, Scheme.II_A, Scheme.II_B, Scheme.III, Scheme.IV, Scheme.V
 _CODE = struct.Struct("5B")
 
 
@@ -89,6 +101,11 @@ class Description:
 
     codes: tuple[Code, ...]
     arch: Arch
+
+    @property
+    def plain(self) -> "Description":
+        """The reply to a host that does not ask for ``EVERY_CODE``."""
+        return Description(tuple(code for code in self.codes if not code.corrects), self.arch)
 
     def to_bytes(self) -> bytes:
         return bytes([VERSION, _ARCHES.index(self.arch)]) + b"".join(

@@ -1,14 +1,11 @@
 """What `dloco synth` prints about a bitstream."""
 
 import textwrap
-from collections.abc import Sequence
 from dataclasses import astuple
 
 from dloco.boards import Bitstream
 from dloco.boards.design import link_rate
 from dloco.boards.protocol import BAUD
-from dloco.hdl import Role
-from dloco.model import Code
 
 from .terminal import table
 
@@ -49,31 +46,18 @@ def _area(bitstream: Bitstream) -> str:
 
 def _adders(bitstream: Bitstream) -> str:
     code = max(bitstream.design.codes, key=lambda code: code.adder_width)
-    adders = bitstream.encoder.adders, bitstream.decoder.adders
-    widths = [core.widest for core in adders]
+    cores = bitstream.encoder, bitstream.decoder
     rows = [
         ("", "encoder", "decoder", f"the paper's Table III, for {code}"),
-        ("adder width, bits", *widths, code.adder_width),
-        ("adders over half as wide", *(core.wide for core in adders), ""),
+        ("datapath width, bits", *(core.datapath_width for core in cores), code.adder_width),
+        ("longest carry chain, bits", *(core.adders.widest for core in cores), ""),
+        ("adders over half as long", *(core.adders.wide for core in cores), ""),
     ]
-    notes = ["The widths are those of the netlists; the paper counts the bits of an index."]
-    for role, width in zip(Role, widths, strict=True):
-        notes.append(f"The {role}'s is {_difference(role, width, bitstream.design.codes)}.")
-    return "\n".join([table(rows), textwrap.fill(" ".join(notes), 88)])
-
-
-def _difference(role: Role, width: int, codes: Sequence[Code]) -> str:
-    paper = max(code.adder_width for code in codes)
-    if width == paper:
-        return "the same"
-    if width < paper:
-        how = "a carry-select adder" if role is Role.ENCODER else "segments with registered carries"
-        return f"narrower because the full width is built as {how}, to keep carry chains short"
-    if width > max(code.m * code.symbol_bits for code in codes) + 2:
-        return "a counter, which for so short a code is wider than the datapath"
-    if role is Role.ENCODER:
-        return "wider by a sign bit, and by any bits that keep its residual aligned"
-    return "wider so that it can show an index out of range"
+    note = (
+        "The datapath is the widest addition in a core's netlist, however it is split into carry "
+        "chains. The paper counts the bits of an index; a core adds bits for a sign or an overflow."
+    )
+    return "\n".join([table(rows), textwrap.fill(note, 88)])
 
 
 def _speed(bitstream: Bitstream) -> str:

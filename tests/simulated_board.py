@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from dloco.boards.gateware.exported import exported_files
 from dloco.boards.gateware.top import Top
 from dloco.hdl.export.verilog import convert
 from dloco.model import ReferenceEngine
@@ -29,7 +30,9 @@ def compile_board(sources, options=()):
 
 @cache
 def compile_design(design, clock_hz=12e6):
-    return compile_board({"board.v": convert(Top(design, clock_hz), "board")})
+    return compile_board(
+        {"board.v": convert(Top(design, clock_hz), "board"), **exported_files(design)}
+    )
 
 
 def uart_bits(byte):

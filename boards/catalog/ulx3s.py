@@ -13,4 +13,9 @@ BOARD = Board(
     active_led=2,
     flagged_led=0,
     programmers=("openFPGALoader --board ulx3s --write-flash",),
+    # If its GPIO0 stays low, the ESP32's stock firmware replaces the bitstream with its own. That
+    # is L2 up to board v3.1.4, and F1 from v3.1.6. F1 is only pulled up because on the earlier
+    # boards it is the ESP32's enable, which a jumper may hold low.
+    driven_high=("L2",),
+    pulled_up=("F1",),
 )

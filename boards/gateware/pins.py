@@ -1,7 +1,8 @@
 """The design, wired to a board's pins."""
 
 from amaranth import Elaboratable, Module
-from amaranth.build import Platform
+from amaranth.build import Attrs, Platform, Resource
+from amaranth.build import Pins as PinNames
 from amaranth.lib import io
 
 from ..board import Board
@@ -26,4 +27,10 @@ class Pins(Elaboratable):
         ):
             m.submodules[name] = buffer = io.Buffer("o", port)
             m.d.comb += buffer.o.eq(value)
+        for pin in *self.board.driven_high, *self.board.pulled_up:
+            name = f"high_{pin}"
+            attrs = Attrs(**self.board.family.pulled_up)
+            platform.add_resources([Resource(name, 0, PinNames(pin, dir="oe"), attrs)])
+            m.submodules[name] = buffer = io.Buffer("o", platform.request(name, dir="-"))
+            m.d.comb += buffer.o.eq(1), buffer.oe.eq(pin in self.board.driven_high)
         return m

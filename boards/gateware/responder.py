@@ -4,7 +4,7 @@ from amaranth import Cat, Module, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..protocol import ECHO_BYTES, HEADER_BYTES, Command, Status
+from ..protocol import ECHO_BYTES, EVERY_CODE, HEADER_BYTES, Command, Status
 from .codec import JOB
 from .framing import PACKET
 
@@ -53,6 +53,7 @@ class Responder(wiring.Component):
         m.d.comb += [
             job.command.eq(header.command),
             job.code.eq(header.code),
+            job.every_code.eq((header.bits & EVERY_CODE).any()),
             job.request.payload.data.eq(self.i.payload.bit),
             job.request.payload.last.eq(header.bits == 1),
             # Whatever the codec gives after its last bit is dropped, or it could block its input.

@@ -6,7 +6,7 @@ from dloco.boards import Design, build_bitstream, find_board
 from dloco.boards.design import DEFAULT_CODES
 
 from ..board_option import add_board_option
-from ..options import add_arch_option, add_code_options, add_rom_option, codes_from
+from ..options import add_code_options, add_core_options, codes_from
 from ..synth_report import report
 from ..terminal import say
 
@@ -18,8 +18,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     add_board_option(parser)
     add_code_options(parser, several=True)
-    add_arch_option(parser)
-    add_rom_option(parser)
+    add_core_options(parser)
 
 
 def run(args: Namespace) -> int:
@@ -30,6 +29,6 @@ def run(args: Namespace) -> int:
 
 def design_from(args: Namespace) -> Design:
     given = any(value is not None for value in (args.m, args.ell, args.scheme, args.balance))
-    if given or args.code or args.q != 4 or args.arch != "serial":
-        return Design(tuple(codes_from(args)), args.arch, args.rom)
-    return Design(rom=args.rom)
+    given = given or args.code or args.q != 4 or args.arch != "serial"
+    codes = tuple(codes_from(args)) if given else DEFAULT_CODES
+    return Design(codes, args.arch, args.rom, args.depth, args.target)

@@ -23,7 +23,10 @@ SUMMED = (
     *("library_area", "library_gates", "library_flip_flops"),
 )
 WIDEST = "datapath_width", "adder_width"
-ROUTED = "fmax_mhz", "fmax_by_seed", "mbit_per_s", "mbit_per_s_per_cell", "log", "critical_path"
+UNROUTED: dict[str, Any] = {
+    **dict.fromkeys(["fmax_mhz", "mbit_per_s", "mbit_per_s_per_cell", "log"]),
+    **dict.fromkeys(["fmax_by_seed", "critical_path"], ()),
+}
 CODE_FIELDS = "m", "ell", "scheme"
 
 
@@ -179,7 +182,7 @@ def beside_separate_cores(shared: Row, singles: Sequence[Row]) -> list[Row]:
         latency=None,
         failed=False,
         note="sum of the separate cores",
-        **{column.name: column.default for column in fields(Row) if column.name in ROUTED},
+        **UNROUTED,
         **combined(SUMMED, sum),
         **combined(WIDEST, max),
         **combined(["fits"], all),

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 from importlib.resources import files
+from types import SimpleNamespace
 
 import pytest
 from amaranth.build import Clock, Pins, Resource
@@ -15,6 +16,7 @@ from common import dloco
 from simulated_board import SimulatedBoard, assert_matches_model, compile_board, flip, terminal
 
 from dloco.boards import Board, BoardEngine, Design, board_names, build_bitstream, find_board
+from dloco.boards import bitstream as builder
 from dloco.hdl import build_core
 from dloco.model import Code, ToolError
 from dloco.synth import UP5K, DoesNotFitError, run_yosys
@@ -64,7 +66,9 @@ def check_report(report, folder):
     routed = re.findall(r"Max frequency .*: ([\d.]+) MHz", (folder / "nextpnr.log").read_text())
     assert row("Fmax") == [pytest.approx(float(routed[-1]), abs=0.06), 12]
     cores = [build_core(spec) for spec in (Design().encoder, Design().decoder)]
-    assert row("adder width, bits") == [*(core.adder_width for core in cores), 40]
+    assert row("longest carry chain, bits") == [core.adder_width for core in cores]
+    *widths, paper = row("datapath width, bits")
+    assert paper == 40 <= min(widths) <= max(widths) <= 44
     assert row("21:3:IV")[0] == 42 / 24 * 12
     assert "21:3:IV 21:2:II-B 21:1:II-B" in report
 
@@ -95,6 +99,54 @@ def test_an_ecp5_bitstream(own_build):
     assert built.board.bitstream.name == "dloco.bit"
     assert b"LFE5U-85F" in built.board.bitstream.read_bytes()[:256]
     assert built.fmax >= built.board.clock_mhz == 25
+
+    # The ESP32's GPIO0 is L2 on early boards, and F1 on later ones, where early ones have a jumper.
+    pins = (built.board.folder / "dloco.lpf").read_text()
+    netlist = json.loads((built.board.folder / "netlist.json").read_text())["modules"]["dloco"]
+    for site, disabled in ("L2", "0"), ("F1", "1"):
+        port = re.search(rf'LOCATE COMP "(\w+)" SITE "{site}"', pins)[1]
+        assert re.search(rf'IOBUF PORT "{port}".* PULLMODE=UP', pins)
+        wiring = (cell["connections"] for cell in netlist["cells"].values())
+        (buffer,) = (each for each in wiring if each.get("O") == netlist["ports"][port]["bits"])
+        assert (buffer["I"], buffer["T"]) == (["1"], [disabled])
+
+
+@pytest.fixture
+def place_at(own_build, monkeypatch):
+    """Builds for the 12 MHz iCEBreaker with a nextpnr whose seeds reach the given clocks."""
+
+    def build(clocks, seeds_tried):
+        def place(folder, part, options):
+            seeds_tried.append(seed := int(options[-1].removeprefix("--seed=")))
+            (folder / builder.LAYOUT).write_text(f"the layout of seed {seed}")
+            return SimpleNamespace(fmax=clocks[seed - 1], log=folder / "nextpnr.log")
+
+        def pack(tool, arguments, folder):
+            (folder / arguments[-1]).write_text((folder / arguments[-2]).read_text())
+
+        monkeypatch.setattr(builder, "run_nextpnr", place)
+        monkeypatch.setattr(builder, "run_tool", pack)
+        for step in "_synthesize", "_alone":
+            monkeypatch.setattr(builder, step, lambda *_: None)
+        return build_bitstream(find_board("icebreaker"), Design())
+
+    return build
+
+
+@pytest.mark.parametrize("clocks", [[12.0], [11.9, 11.2, 12.3], [11.9, 11.9, 11.9, 12.1]])
+def test_a_near_miss_is_placed_again_and_the_layout_that_meets_timing_is_packed(place_at, clocks):
+    built = place_at([*clocks, 99], tried := [])
+    assert tried == list(range(1, len(clocks) + 1))
+    assert built.fmax == clocks[-1]
+    assert built.board.bitstream.read_text() == f"the layout of seed {len(clocks)}"
+
+
+@pytest.mark.parametrize("clocks", [[11.1], [11.9, 11.0], [11.9, 11.8, 11.7, 11.6]])
+def test_seeds_are_given_up_after_a_wide_miss_or_four_near_ones(place_at, clocks):
+    with pytest.raises(ToolError, match="misses timing"):
+        place_at([*clocks, 99], tried := [])
+    assert len(tried) == len(clocks)
+    assert not find_board("icebreaker").bitstream.exists()
 
 
 def assert_fails_and_leaves_no_bitstream(board, design, error, complaint):
@@ -133,7 +185,7 @@ def test_a_design_that_misses_timing_says_what_to_change(own_build):
 
 
 def test_adders_too_long_for_yosys_say_what_to_change(own_build, monkeypatch):
-    """It takes m = 256 and half a minute to get this from Yosys itself."""
+    """No core is known to need more stack than Yosys is given, so the failure is made up."""
 
     def overflow(*arguments):
         raise ToolError("yosys failed: wasm trap: call stack exhausted")

@@ -35,8 +35,9 @@ SIXTEEN = (
         (Design(tuple(map(Code.parse, SIXTEEN.split()))), 12e6),
         (Design((Code(9, 3),), "pipelined"), 12e6),
         (Design((Code(6, 2, q=5),), rom="cardinality"), 25e6),
+        (Design((Code(5), Code(3, 2)), target="asic"), 12e6),
     ],
-    ids=["default", "sixteen", "pipelined", "q5"],
+    ids=["default", "sixteen", "pipelined", "q5", "asic"],
 )
 def test_every_code_of_a_design_matches_the_model(design, clock_hz):
     with SimulatedBoard(compile_design(design, clock_hz), clock_hz) as board:

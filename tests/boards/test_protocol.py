@@ -41,7 +41,10 @@ def test_a_flipped_bit_or_a_lost_byte_is_noticed(content, data):
     assert unpack(bytes(packet)) is None
 
 
-@given(st.lists(codes(max_m=256, max_ell=16), min_size=1, max_size=16), st.sampled_from(Arch))
+@given(
+    st.lists(codes(max_m=256, max_ell=16, correcting=True), min_size=1, max_size=16),
+    st.sampled_from(Arch),
+)
 def test_a_description_carries_any_codes(held, arch):
     description = Description(tuple(held), arch)
     assert Description.from_bytes(description.to_bytes()) == description
@@ -54,7 +57,7 @@ def test_a_description_carries_any_codes(held, arch):
         ("", "no sense"),
         ("01 02 1403050104", "no sense"),  # no such architecture
         ("01 00 14030501", "no sense"),  # part of a code
-        ("01 00 1403060104", "no sense"),  # no such scheme
+        ("01 00 1403070104", "no sense"),  # no such scheme
         ("01 00 1402050104", "no sense"),  # scheme IV with ell = 2
     ],
 )

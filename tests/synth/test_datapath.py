@@ -63,6 +63,7 @@ NEIGHBOURS = {
         always @(posedge clk) begin n <= n + d[W-1]; y <= d[W-1] ? d : n; end""",
     "two additions side by side": "always @(posedge clk) y <= (a + b) ^ (y + a);",
 }
+PORTS = "input clk, first, input [W-1:0] a, b, output reg [W-1:0] y"
 SIZES = [(30, 9), (47, 12)]
 
 
@@ -75,8 +76,7 @@ def netlists(tmp_path_factory):
     script = []
     for n, (name, (width, low)) in enumerate(cases):
         (folder / f"{n}.v").write_text(
-            f"module top #(parameter W = {width}, L = {low})"
-            f"(input clk, first, input [W-1:0] a, b, output reg [W-1:0] y); {bodies[name]} endmodule"
+            f"module top #(parameter W = {width}, L = {low}) ({PORTS}); {bodies[name]} endmodule"
         )
         commands = [each.replace(ADDERS, f"{n}.json") for each in coarse_script("top", UP5K)]
         script += [f"read_verilog {n}.v", *commands, "design -reset"]

@@ -98,7 +98,9 @@ def measured(spec):
 )
 def test_the_published_adder_width_is_the_netlists(role, codes, arch, rom):
     spec = CoreSpec(role, codes, arch, rom)
-    assert build_core(spec).adder_width == measured(spec).adders.widest
+    found, paper = measured(spec), spec.codes[0].adder_width
+    assert build_core(spec).adder_width == found.adders.widest
+    assert paper <= found.datapath_width <= paper + 4
 
 
 @pytest.mark.parametrize("role", Role)

@@ -9,7 +9,10 @@ import sys
 import time
 
 import pytest
-from common import dloco
+from common import ROOT, dloco
+
+from dloco.cli import main
+from dloco.synth import Design
 
 PNG = b"\x89PNG"
 
@@ -31,12 +34,14 @@ def test_a_sweep_with_a_combination_left_out(tmp_path):
     for figure in ("gates", "rom_bits", "latency"):
         assert 0 < short[figure] < long[figure]
     assert long["fits"]
+    assert 16 <= long["datapath_width"] <= 20
     assert max(long["luts"], long["flip_flops"]) <= long["cells"]
     assert long["fmax_mhz"] is None
 
     heading, _, line = result.stdout.splitlines()[:3]
     assert line[heading.index("LC") :].startswith(f"{long['cells']:,} ")
     assert line[heading.index("gates") :].startswith(f"{long['gates']:,} ")
+    assert heading.split("rate")[1].split()[:4] == ["datapath", "paper", "longest", "chain"]
     sheet = list(csv.DictReader(io.StringIO((folder / "compare.csv").read_text())))
     assert [list(row) for row in sheet] == [list(row) for row in rows]
     assert (sheet[1]["codes"], sheet[1]["cells"]) == ("9:3:IV", str(long["cells"]))
@@ -87,11 +92,43 @@ def test_a_design_that_does_not_fit_is_a_row(tmp_path):
     assert result.stdout == (tmp_path / "compare.csv").read_text()
 
 
+def test_a_cell_library(tmp_path):
+    library = tmp_path / "$_^{my}; cells$.lib"
+    library.write_bytes((ROOT / "tests" / "synth" / "cells.lib").read_bytes())
+    options = ["-m", "3", "--role", "decoder", "--arch", "serial", "--no-gates", "-o", tmp_path]
+    result = dloco("compare", *options, "--liberty", library)
+    (row,) = json.loads((tmp_path / "compare.json").read_text())
+    assert (result.returncode, row["library"], row["target"]) == (0, library.name, "asic")
+    assert row["library_area"] > 15 * row["library_flip_flops"] > 0
+    assert row["library_gates"] == round(row["library_area"] / 2.5)
+    heading, line = result.stdout.splitlines()[:2]
+    assert line[heading.index("NAND2") :].startswith(f"{row['library_gates']:,} ")
+
+
+@pytest.mark.parametrize("codes", ["-m 9 5 --arch serial", "--code 9:3:IV 5:3:IV"])
+def test_a_tool_that_fails_on_one_core_gives_a_row(tmp_path, monkeypatch, capsys, codes):
+    def spoilt_at_9(design, generate=Design.generate):
+        rtl = generate(design)
+        broken = rtl.source._replace(text="module broken(;")
+        return rtl._replace(source=broken) if design.spec.codes[0].m == 9 else rtl
+
+    monkeypatch.setattr(Design, "generate", spoilt_at_9)
+    assert main(["compare", *codes.split(), "--role", "decoder", "-o", str(tmp_path)]) == 1
+    failed, sound, *others = json.loads((tmp_path / "compare.json").read_text())
+    assert (failed["failed"], failed["cells"], failed["fits"]) == (True, None, None)
+    assert (sound["failed"], sound["fits"]) == (False, True)
+    assert [row["cells"] for row in others] == [None] * len(others)
+    table, messages = capsys.readouterr()
+    assert "yosys failed: core.v:1: syntax error" in table.splitlines()[1]
+    assert "a tool failed on" in messages
+    assert (tmp_path / "area.png").exists()
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
         ("-m 9 257", "m must be a whole number from 1 to 256"),
-        ("--scheme I V", "unknown scheme"),
+        ("--scheme I VI", "unknown scheme"),
         ("-l 2 --scheme III IV", "nothing to compare: scheme III needs ell >= 3"),
         ("--arch table", "nothing to compare: a look-up table codec is for the bare code"),
         ("--seeds 0", "--seeds must be"),
@@ -99,6 +136,9 @@ def test_a_design_that_does_not_fit_is_a_row(tmp_path):
         ("--code 9:3:IV -m 9", "not both"),
         ("--code 9:3:IV 5:3:I --arch pipelined", "serial cores only"),
         ("--code nine", "is not a code"),
+        ("--scheme V --arch pipelined", "nothing to compare: "),
+        ("--bus 12", "choose from 8, 16"),
+        ("--liberty absent.lib", "cannot read absent.lib: No such file"),
         ("--part xc7", "invalid choice"),
         (f"-m {' '.join(map(str, range(1, 200)))} -l 1 2 3", "the limit is"),
         (f"-o {os.devnull}/out", "Not a directory"),

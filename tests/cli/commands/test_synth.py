@@ -20,6 +20,9 @@ from dloco.cli.commands import synth
         ("--q 3", "serial cores for 21:3:none (q=3), contribution ROM"),
         ("--code 9:3:III 13:2", "serial cores for 9:3:III 13:2:II-B, contribution ROM"),
         ("--arch pipelined", "pipelined cores for 21:3:IV"),
+        ("--arch pipelined --depth shallow", "pipelined cores for 21:3:IV, shallow"),
+        ("-m 9 --target asic", "serial cores for 9:3:IV, contribution ROM, for an ASIC"),
+        ("--code 47:3:V 21:3:IV", "serial cores for 21:3:IV 47:3:V, contribution ROM"),
     ],
 )
 def test_what_a_bitstream_holds(options, holds):
@@ -33,6 +36,7 @@ def test_what_a_bitstream_holds(options, holds):
     [
         ("--board ../os", "unknown board '../os': choose from icebreaker, ulx3s"),
         ("--arch pipelined --code 9:3 13:3", "a pipelined core holds one code"),
+        ("--depth deep", "deep needs --arch pipelined"),
         ("--code" + " 9:3" * 17, "1 to 16 codes"),
     ],
 )

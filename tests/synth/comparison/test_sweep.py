@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dloco.model import Code, InputError, Scheme
+from dloco.synth import Design
 from dloco.synth.comparison.crossing import crossings
 from dloco.synth.comparison.sweep import sharing_designs, sweep_codes, sweep_designs
 
@@ -17,7 +18,8 @@ from dloco.synth.comparison.sweep import sharing_designs, sweep_codes, sweep_des
 )
 def test_every_legal_combination_is_kept_once(ms, ells, schemes):
     def legal(m, ell, scheme):
-        return not (scheme in ("III", "IV") and ell < 3) and not (scheme == "III" and m % 3)
+        least_ell = {"III": 3, "IV": 3, "V": 2}.get(scheme, 1)
+        return ell >= least_ell and not (scheme == "III" and m % 3)
 
     reasons = []
     codes = sweep_codes(ms, ells, schemes, reasons.append)
@@ -27,7 +29,7 @@ def test_every_legal_combination_is_kept_once(ms, ells, schemes):
     assert bool(reasons) == (len(kept) < len(asked))
 
 
-@pytest.mark.parametrize(("m", "ell", "scheme"), [(0, 3, "I"), (9, 17, "I"), (9, 3, "V")])
+@pytest.mark.parametrize(("m", "ell", "scheme"), [(0, 3, "I"), (9, 17, "I"), (9, 3, "VI")])
 def test_a_value_that_is_never_right_is_refused(m, ell, scheme):
     with pytest.raises(InputError):
         sweep_codes([9, m], [3, ell], ["I", scheme], print)
@@ -39,6 +41,29 @@ def test_only_serial_cores_come_in_two_rom_styles():
     designs = sweep_designs(["encoder"], [Code(4, 2, "none")], archs, roms, reasons.append)
     assert [design.arch for design in designs] == ["serial", "serial", "pipelined", "table"]
     assert len(reasons) == 1
+
+
+def test_depths_multiply_only_the_pipelined_cores():
+    def sweep(archs):
+        depths = ["shallow", "deep"]
+        designs = sweep_designs(["decoder"], [Code()], archs, [None], reasons.append, depths=depths)
+        return [(design.arch, design.spec.depth) for design in designs]
+
+    reasons = []
+    both = sweep(["serial", "pipelined"])
+    assert both == [("serial", "normal"), ("pipelined", "shallow"), ("pipelined", "deep")]
+    assert reasons == []
+    assert sweep(["serial"]) == []
+    assert "needs --arch pipelined" in reasons[0]
+
+
+@pytest.mark.parametrize(
+    ("arch", "bus", "bases_per_clock"),
+    [("serial", 64, 1), ("pipelined", None, 24), ("pipelined", 64, 8), ("pipelined", 512, 24)],
+)
+def test_speed_is_limited_by_the_core_or_by_its_bus(arch, bus, bases_per_clock):
+    design = Design.of("encoder", Code(), arch, bus=bus)
+    assert design.bits_per_clock == 42 / 24 * bases_per_clock
 
 
 def test_the_shared_core_comes_before_the_single_ones():
@@ -58,7 +83,7 @@ def test_the_shared_core_comes_before_the_single_ones():
 )
 def test_the_crossing_is_where_the_core_stays_smaller(core_gates, first, words):
     rows = [
-        SimpleNamespace(role=role, arch=arch, rom=None, codes=(Code(m, 3, "none"),), gates=gates)
+        SimpleNamespace(role=role, arch=arch, options=[], codes=(Code(m, 3, "none"),), gates=gates)
         for role, arch, counts in [
             ("encoder", "table", [10, 30, 90]),
             ("encoder", "pipelined", core_gates),
