@@ -27,10 +27,14 @@ class Pins(Elaboratable):
         ):
             m.submodules[name] = buffer = io.Buffer("o", port)
             m.d.comb += buffer.o.eq(value)
-        for pin in *self.board.driven_high, *self.board.pulled_up:
-            name = f"high_{pin}"
-            attrs = Attrs(**self.board.family.pulled_up)
-            platform.add_resources([Resource(name, 0, PinNames(pin, dir="oe"), attrs)])
-            m.submodules[name] = buffer = io.Buffer("o", platform.request(name, dir="-"))
-            m.d.comb += buffer.o.eq(1), buffer.oe.eq(pin in self.board.driven_high)
+        for pin in self.board.driven_high:
+            m.submodules[f"high_{pin}"] = buffer = self._pulled_up(platform, pin, "o")
+            m.d.comb += buffer.o.eq(1)
+        for pin in self.board.pulled_up:
+            m.submodules[f"high_{pin}"] = self._pulled_up(platform, pin, "i")
         return m
+
+    def _pulled_up(self, platform: Platform, pin: str, direction: str) -> io.Buffer:
+        name, attrs = f"high_{pin}", Attrs(**self.board.family.pulled_up)
+        platform.add_resources([Resource(name, 0, PinNames(pin, dir=direction), attrs)])
+        return io.Buffer(direction, platform.request(name, dir="-"))

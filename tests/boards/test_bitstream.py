@@ -101,14 +101,14 @@ def test_an_ecp5_bitstream(own_build):
     assert built.fmax >= built.board.clock_mhz == 25
 
     # The ESP32's GPIO0 is L2 on early boards, and F1 on later ones, where early ones have a jumper.
-    pins = (built.board.folder / "dloco.lpf").read_text()
-    netlist = json.loads((built.board.folder / "netlist.json").read_text())["modules"]["dloco"]
-    for site, disabled in ("L2", "0"), ("F1", "1"):
-        port = re.search(rf'LOCATE COMP "(\w+)" SITE "{site}"', pins)[1]
-        assert re.search(rf'IOBUF PORT "{port}".* PULLMODE=UP', pins)
-        wiring = (cell["connections"] for cell in netlist["cells"].values())
-        (buffer,) = (each for each in wiring if each.get("O") == netlist["ports"][port]["bits"])
-        assert (buffer["I"], buffer["T"]) == (["1"], [disabled])
+    folder = built.board.folder
+    sites = re.findall(r'LOCATE COMP "(\w+)" SITE "(\w+)"', (folder / "dloco.lpf").read_text())
+    netlist = json.loads((folder / "netlist.json").read_text())["modules"]["dloco"]
+    ports = {site: netlist["ports"][port] for port, site in sites}
+    wiring = [cell["connections"] for cell in netlist["cells"].values()]
+    assert {"B": ports["L2"]["bits"], "I": ["1"], "T": ["0"]} in wiring
+    assert ports["F1"]["direction"] == "input"
+    assert (folder / "layout.txt").read_text().count("PULLMODE UP") == 2
 
 
 @pytest.fixture
