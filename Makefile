@@ -15,6 +15,7 @@ switch = $(if $(filter-out 0,$($2)),$1)
 CODE = $(call option,-m,M) $(call option,-l,L) $(call option,--scheme,SCHEME)
 CORE = $(CODE) $(call option,--arch,ARCH) $(call option,--rom,ROM) $(call option,--depth,DEPTH) \
 	$(call option,--target,TARGET)
+LIBRARY = $(if $(LIBERTY),--liberty $(call quote,$(LIBERTY)))
 WRAPPER = $(call option,--bus,BUS)
 SEVERAL = $(call option,--code,CODES)
 
@@ -54,7 +55,7 @@ program: $(HAS)-synth ## flash the bitstream that `make synth` built [BOARD]
 
 compare: $(HAS)-synth $(HAS)-plot ## tabulate and plot area and speed [lists in M L SCHEME ARCH ROM DEPTH BUS CODES; TARGET PART LIBERTY PNR=1 BASELINE=1]
 	@$(DLOCO) compare $(CORE) $(WRAPPER) $(SEVERAL) $(call option,--part,PART) \
-		$(call option,--role,ROLE) $(if $(LIBERTY),--liberty $(call quote,$(LIBERTY))) \
+		$(call option,--role,ROLE) $(LIBRARY) \
 		$(call switch,--pnr,PNR) $(call option,--seeds,SEEDS) $(call switch,--baseline,BASELINE)
 
 test: $(HAS)-dev ## run the tests
@@ -89,8 +90,8 @@ soak: $(HAS)-sim ## run 10 million frames through each architecture [M L SCHEME 
 bench: $(HAS)-dev ## time the software [PEER=path of the peer's binary]
 	@$(BIN)/python benchmarks/software.py $(if $(PEER),--peer $(call quote,$(PEER)))
 
-performance: $(HAS)-dev ## measure the cores again and rewrite docs/performance.md
-	@$(BIN)/python benchmarks/hardware.py
+performance: $(HAS)-dev ## measure the cores again and rewrite docs/performance.md [BLOCKS LIBERTY]
+	@$(BIN)/python benchmarks/hardware.py $(call option,,BLOCKS) $(LIBRARY)
 
 figures: $(HAS)-dev ## draw the plots of docs/choosing.md again
 	@$(BIN)/python benchmarks/figures.py
