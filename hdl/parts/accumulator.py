@@ -13,6 +13,12 @@ from .logic import named
 LONGEST_SEGMENT = 16
 
 
+def segment_cuts(width: int, spare_clocks: int) -> list[int]:
+    """The bounds of a carry chain's segments, if each cut costs one of the ``spare_clocks``."""
+    segments = min(spare_clocks + 1, -(-width // LONGEST_SEGMENT))
+    return [width * n // segments for n in range(segments + 1)]
+
+
 class Accumulator(wiring.Component):
     """Adds ``word`` to ``total`` every clock, starting afresh with ``first``.
 
@@ -23,8 +29,7 @@ class Accumulator(wiring.Component):
     """
 
     def __init__(self, width: int, spare_clocks: int, times_bits: int = 0) -> None:
-        segments = min(spare_clocks + 1, -(-width // LONGEST_SEGMENT))
-        self._cuts = [width * n // segments for n in range(segments + 1)]
+        self._cuts = segment_cuts(width, spare_clocks)
         super().__init__(
             {"first": In(1), "word": In(width), "times": In(times_bits), "total": Out(width)}
         )

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The decoder's terms: Theorem 2 regrouped so that a term depends on three bits.
 
 Every symbol c at position i is first counted at full weight, c·weight(i). That counts too much
@@ -13,52 +14,14 @@ A run is at most ℓ long, so rise(i+ℓ) is known on reaching position i.
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.build import Platform
 from amaranth.lib import wiring
-from amaranth.lib.wiring import In, Out
+from amaranth.lib.wiring import Out
 
 from dloco.model import Code
 
+from ...parts.accumulator import Accumulator
 from ...parts.logic import named, select
 from ...parts.rom import Rows, read_rom, stored_bits
-
-
-class RunTracker(wiring.Component):
-    """Watches the symbols of a codeword for which ``take`` is high.
-
-    ``rise`` is rise(i+ℓ) for the symbol on offer, and ``too_long`` says that it breaks the limit.
-    """
-
-    def __init__(self, rows: Rows) -> None:
-        self._rows = rows
-        super().__init__(
-            {
-                "take": In(1),
-                "first": In(1),
-                "code": In(range(len(rows.codes))),
-                "symbol": In(rows.codes[0].symbol_bits),
-                "rise": Out(1),
-                "too_long": Out(1),
-            }
-        )
-
-    def elaborate(self, platform: Platform | None) -> Module:
-        m = Module()
-        ell = self._rows.longest_run
-        previous = Signal.like(self.symbol, reset_less=True)
-        # Bit n of each is about the symbol n + 1 places back.
-        in_run = Signal(ell, reset_less=True, init=1)
-        rose = Signal(ell, reset_less=True)
-
-        run = Cat(1, in_run[1:])
-        repeats = named(m, "repeats", Mux(~self.first & (self.symbol == previous), run, 0))
-        rises = named(m, "rises", Mux(self.first, 0, rose | Mux(self.symbol > previous, run, 0)))
-        with m.If(self.take):
-            m.d.sync += [previous.eq(self.symbol), in_run.eq(repeats << 1), rose.eq(rises << 1)]
-        oldest = [code.ell - 1 for code in self._rows.codes]
-        m.d.comb += [
-            self.rise.eq(select(self.code, [rises[n] for n in oldest])),
-            self.too_long.eq(select(self.code, [repeats[n] for n in oldest])),
-        ]
-        return m
+from .indexer import Indexer, symbol_ports
 
 
 class Terms(wiring.Component):
@@ -71,18 +34,7 @@ class Terms(wiring.Component):
 
     def __init__(self, rows: Rows, width: int, times_bits: int) -> None:
         self._rows = rows
-        super().__init__(
-            {
-                "take": In(1),
-                "first": In(1),
-                "code": In(range(len(rows.codes))),
-                "row": In(rows.address),
-                "symbol": In(rows.codes[0].symbol_bits),
-                "rise": In(1),
-                "word": Out(width),
-                "times": Out(times_bits),
-            }
-        )
+        super().__init__({**symbol_ports(rows), "word": Out(width), "times": Out(times_bits)})
 
 
 class ContributionTerms(Terms):
@@ -132,4 +84,31 @@ class CardinalityTerms(Terms):
             sums.append(named(m, "window", self.symbol + Mux(self.first, 0, earlier)))
         window = select(self.code, [sums[code.ell - 1] for code in rows.codes])
         m.d.sync += self.times.eq(Mux(self.take, window - self.rise, 0))
+        return m
+
+
+class TableIndexer(Indexer):
+    """Accumulates the terms that ``source`` makes from its ROM."""
+
+    def __init__(
+        self, rows: Rows, spare_clocks: int, source: type[ContributionTerms | CardinalityTerms]
+    ) -> None:
+        super().__init__(rows)
+        self._terms = source(rows, len(self.index))
+        self._accumulator = Accumulator(len(self.index), spare_clocks, len(self._terms.times))
+        self.adder_width, self.rom_bits = self._accumulator.adder_width, self._terms.rom_bits
+
+    def elaborate(self, platform: Platform | None) -> Module:
+        m = Module()
+        m.submodules.terms = terms = self._terms
+        m.submodules.accumulator = accumulator = self._accumulator
+        m.d.comb += [
+            getattr(terms, port).eq(getattr(self, port)) for port in symbol_ports(self.rows)
+        ]
+        m.d.comb += [
+            accumulator.word.eq(terms.word),
+            accumulator.times.eq(terms.times),
+            self.index.eq(accumulator.total),
+        ]
+        m.d.sync += accumulator.first.eq(self.take & self.first)
         return m
