@@ -36,6 +36,7 @@ def figures(code: Code, frames: int) -> dict[str, object]:
         "frames": frames,
         "strand_length": frames * code.frame_length,
         **(balance if code.q == 4 else dict.fromkeys(balance)),  # only DNA has a GC content
+        "corrects_single_edit": code.corrects,
     }
 
 

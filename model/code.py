@@ -52,7 +52,7 @@ class Code:
         scheme = Scheme(scheme)
         balanced = scheme is not Scheme.NONE if balanced is None else bool(balanced)
 
-        _check_needs(scheme, m, ell, q)
+        scheme.check_needs(m, ell, q)
         if balanced and scheme is Scheme.NONE:
             raise InputError("scheme none has one frame per strand, so it cannot be balanced")
         vars(self).update(m=m, ell=ell, scheme=scheme, balanced=balanced, q=q)
@@ -215,29 +215,6 @@ class Code:
         elif not 1 <= length <= self.longest_read:
             allowed = f"1 to {self.longest_read} symbols"
             raise InputError(f"a read of code {self} has {allowed}, not {length}")
-
-
-def _check_needs(scheme: Scheme, m: int, ell: int, q: int) -> None:
-    traits, needs = scheme.traits, f"scheme {scheme} needs"
-    if q != 4 and scheme is not Scheme.NONE:
-        raise InputError(
-            f"{needs} q = 4, as its bridge is made of bases; for q = {q} the only scheme is none"
-        )
-    if ell < traits.min_ell:
-        *others, last = (
-            each for each in Scheme if each.bridge_length and each.traits.min_ell <= ell
-        )
-        raise InputError(
-            f"{needs} ell >= {traits.min_ell}, as its bridge can make a run that long; "
-            f"for ell = {ell} use {', '.join(others)} or {last}"
-        )
-    if m > traits.max_m:
-        raise InputError(
-            f"{needs} m <= {traits.max_m}, not {m}: "
-            "its bridge's sums are too narrow to place an edit in a longer codeword"
-        )
-    if m % traits.m_multiple:
-        raise InputError(f"{needs} m divisible by {traits.m_multiple}, and {m} is not")
 
 
 @cache

@@ -110,8 +110,13 @@ class Engine(Protocol):
 
     def encode(self, bits: Bits) -> Symbols: ...
 
-    def decode(self, symbols: Symbols) -> Decoded:
-        """Strands that end inside a frame give one more frame, flagged as cut."""
+    def decode(
+        self, symbols: Symbols | Sequence[Symbols], lengths: ArrayLike | None = None
+    ) -> Decoded:
+        """Strands that end inside a frame give one more frame, flagged as cut.
+
+        Reads whose lengths differ come as a list of arrays, or as padded rows with ``lengths``.
+        """
 
 
 class ReferenceEngine:

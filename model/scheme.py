@@ -65,6 +65,28 @@ class Scheme(StrEnum):
         """Symbols in the bridge."""
         return self.traits.bridge_length
 
+    def check_needs(self, m: int, ell: int, q: int) -> None:
+        """Raise :class:`InputError`, with the reason, unless it can join such codewords."""
+        traits, needs = self.traits, f"scheme {self} needs"
+        if q != 4 and traits.bridge_length:
+            raise InputError(
+                f"{needs} q = 4, as its bridge is made of bases; "
+                f"for q = {q} the only scheme is none"
+            )
+        if ell < traits.min_ell:
+            *others, last = (s for s in Scheme if s.bridge_length and s.traits.min_ell <= ell)
+            raise InputError(
+                f"{needs} ell >= {traits.min_ell}, as its bridge can make a run that long; "
+                f"for ell = {ell} use {', '.join(others)} or {last}"
+            )
+        if m > traits.max_m:
+            raise InputError(
+                f"{needs} m <= {traits.max_m}, not {m}: "
+                "its bridge's sums are too narrow to place an edit in a longer codeword"
+            )
+        if m % traits.m_multiple:
+            raise InputError(f"{needs} m divisible by {traits.m_multiple}, and {m} is not")
+
 
 # Each starts with its bridge's symbols and bits. In II-B and III, a guard cancels its check.
 _TRAITS = {

@@ -10,7 +10,8 @@ from dloco.model import Code, Engine, InputError, from_text, to_text
 from dloco.support.progress import Progress, silent
 
 from .bases import Bytes, batches
-from .files.text import lines_of, unpacked, without_blanks
+from .files.contents import lines_of
+from .files.formats.text import without_blanks
 
 MAX_LINE = 1 << 22  # the longest strand's bits fit, with a space after each
 BATCH_BYTES = 1 << 18
@@ -85,12 +86,11 @@ def decode_lines(engine: Engine, strands: list[Bytes], progress: Progress = sile
 
 def _parsed_lines(file: BinaryIO, parse: Callable[[str], Bytes]) -> list[Bytes]:
     parsed = []
-    with unpacked(file) as (head, stream):
-        for number, line in lines_of(head, stream, MAX_LINE):
-            try:
-                parsed.append(parse(without_blanks(line)))
-            except InputError as error:
-                raise InputError(f"line {number}: {error}") from error
+    for number, line in lines_of(file, MAX_LINE):
+        try:
+            parsed.append(parse(without_blanks(line)))
+        except InputError as error:
+            raise InputError(f"line {number}: {error}") from error
     if not parsed:
         raise InputError("it is empty")
     return parsed

@@ -1,15 +1,17 @@
-"""``dloco channel``: undetected errors on the symmetric substitution channel."""
+"""``dloco channel``: what substitutions, deletions and insertions do to a code's frames."""
 
 import json
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from dloco.model import BatchEngine, Code, InputError, Scheme, to_text
+from dloco.model import BatchEngine, Code, InputError, to_text
 from dloco.model.analysis.bounds import bounds, check_sums
 from dloco.model.analysis.channel import DEFAULT_TRIALS, Experiment, check_probability
-from dloco.model.analysis.exhaustion import exhaust, substitutions
+from dloco.model.analysis.exhaustion import count_edits, exhaust
+from dloco.model.analysis.outcomes import measure_outcomes, usual_frames
 from dloco.support.files import build_dir
 
+from .. import outcomes
 from ..options import add_code_options, code_from
 from ..terminal import progress, say, table
 
@@ -23,7 +25,7 @@ def configure(parser: ArgumentParser) -> None:
         type=float,
         nargs="+",
         action="extend",
-        help="substitution rates (default: 1e-5 to 0.1)",
+        help="substitution rates (default: 1e-5 to 0.1; with indels, 4.5e-4 to 0.045)",
     )
     parser.add_argument(
         "--trials",
@@ -51,11 +53,15 @@ def configure(parser: ArgumentParser) -> None:
     mode.add_argument(
         "--exhaust",
         action="store_true",
-        help="try every single substitution in every frame of a small code instead",
+        help="try every single substitution (scheme V: every edit) in a small code instead",
     )
+    outcomes.add_indel_options(parser)
 
 
 def run(args: Namespace) -> int:
+    if outcomes.wants_indels(args):
+        _count_outcomes(code_from(args), args)
+        return 0
     for p in args.p or []:
         check_probability(p)
     if args.figures is not None:
@@ -68,19 +74,48 @@ def run(args: Namespace) -> int:
 
 
 def _measure(code: Code, args: Namespace) -> None:
-    rates = args.p or DEFAULT_RATES
-    if args.plot is not None:
-        from dloco.model.analysis import channel_plot
-
-        path = Path(args.plot) if args.plot else build_dir("channel") / "channel.png"
-        channel_plot.image_format(path)
+    rates, path = args.p or DEFAULT_RATES, _plot_path(args)
     with progress("measuring", None, "frame") as advance:
         experiment = Experiment(BatchEngine(code), args.trials, args.seed, advance)
         report = _as_json(experiment, rates) if args.json else _as_text(experiment, rates)
     print(report)
-    if args.plot is not None:
-        channel_plot.save(channel_plot.draw([experiment], rates), path)
+    if path:
+        from dloco.model.analysis.channel_plot import draw, save
+
+        save(draw([experiment], rates), path)
         say(f"wrote {path}")
+
+
+def _count_outcomes(code: Code, args: Namespace) -> None:
+    if args.exhaust or args.figures is not None:
+        raise InputError("--exhaust and --figures take no deletions, insertions or -K")
+    channels, path, engine = outcomes.error_rates(args), _plot_path(args), BatchEngine(code)
+    frames = usual_frames(code) if args.frames is None else args.frames
+    with progress("measuring", len(channels) * args.trials, "frame") as advance:
+        points = [
+            (rates, measure_outcomes(engine, rates, frames, args.trials, args.seed, advance))
+            for rates in channels
+        ]
+    if args.json:
+        print(outcomes.as_json(code, frames, points, args))
+    else:
+        print(outcomes.as_text(code, frames, points))
+    if path:
+        from dloco.model.analysis.channel_plot import draw_outcomes, save
+
+        save(draw_outcomes({code: points}), path)
+        say(f"wrote {path}")
+
+
+def _plot_path(args: Namespace) -> Path | None:
+    """Where to plot, if anywhere. A bad name or a missing library shows before any work is done."""
+    if args.plot is None:
+        return None
+    from dloco.model.analysis.channel_plot import image_format
+
+    path = Path(args.plot) if args.plot else build_dir("channel") / "channel.png"
+    image_format(path)
+    return path
 
 
 def _method(experiment: Experiment, p: float) -> str:
@@ -128,15 +163,20 @@ def _about_bounds(code: Code) -> str:
         count, length = shape
         text = f"Bounds I and II are for a check-sum of {length} symbols."
         return f"{text} A frame has {count}; its bound follows from Bound II."
-    if code.scheme is Scheme.II_A:
-        return "The paper gives no bound for scheme II-A."
+    if code.corrects:
+        return (
+            f"Scheme {code.scheme} has no bound. Add --indels to see the frames that it corrects."
+        )
+    if code.scheme.traits.check_sums:
+        return f"The paper gives no bound for scheme {code.scheme}."
     return f"Scheme {code.scheme} has no check-sum, and so no bound."
 
 
 def _about_singles(experiment: Experiment) -> str:
     value, low, high = experiment.at_weight(1)
     if not high:
-        return f"Every single substitution is flagged; none of {experiment.trials:,} got through."
+        fate = "corrected" if experiment.code.corrects else "flagged"
+        return f"Every single substitution is {fate}; none of {experiment.trials:,} got through."
     text = f"{value:.2%} of single substitutions get through ({low:.2%} to {high:.2%})."
     if p := experiment.above_bound_below():
         text += f"\nThey take the code above Bound II where p is below about {p:.1e}."
@@ -144,17 +184,19 @@ def _about_singles(experiment: Experiment) -> str:
 
 
 def _exhaust(code: Code, as_json: bool) -> None:
-    with progress("decoding", substitutions(code), "frame") as advance:
+    with progress("decoding", count_edits(code), "frame") as advance:
         tried, missed, pair = exhaust(BatchEngine(code), advance)
     example = [to_text(symbols, code.q) for symbols in pair] if pair else None
     if as_json:
         results = {"code": str(code), "tried": tried, "missed": missed, "example": example}
         print(json.dumps(results, indent=2))
-    elif example:
-        print(f"{code} misses {missed:,} of {tried:,} single substitutions ({missed / tried:.2%}).")
+        return
+    verb, edits = ("corrects", "edits") if code.corrects else ("flags", "substitutions")
+    if example:
+        print(f"{code} misses {missed:,} of {tried:,} single {edits} ({missed / tried:.2%}).")
         print("For example, {} read as {} is not flagged.".format(*example))
     else:
-        print(f"{code} flags every one of {tried:,} single substitutions.")
+        print(f"{code} {verb} every one of {tried:,} single {edits}.")
 
 
 def _draw_paper_figures(args: Namespace) -> None:

@@ -34,6 +34,11 @@ def configure(parser: ArgumentParser) -> None:
         "--detect", action="store_true", help="every single substitution must be flagged"
     )
     needs.add_argument(
+        "--correct",
+        action="store_true",
+        help="any one substitution, deletion or insertion in a frame must be corrected (scheme V)",
+    )
+    needs.add_argument(
         "--balance",
         action=BooleanOptionalAction,
         default=True,
@@ -46,9 +51,8 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     if args.count < 1:
         raise InputError(f"--count must be 1 or more, not {args.count}")
-    needs = Needs(
-        args.min_rate, args.max_length, tuple(args.gc), args.max_run, args.detect, args.balance
-    )
+    limits = args.min_rate, args.max_length, tuple(args.gc), args.max_run
+    needs = Needs(*limits, args.detect, args.balance, args.correct)
     if 0 < needs.min_rate < 1:
         doubled = 2 * needs.min_rate
         say(f"note: rates are in bits per base; for that normalized rate, give {doubled:g}")
@@ -76,7 +80,7 @@ def _row(offer: Offer) -> tuple[object, ...]:
         frames,
         frames * code.frame_length,
         gc_text(code.gc_window(frames)),
-        "yes" if code.detects_single_substitution else "no",
+        "corrects" if code.corrects else "yes" if code.detects_single_substitution else "no",
     )
 
 
@@ -101,4 +105,5 @@ def _option(need: str, offer: Offer) -> str:
         "max_run": f"--max-run {code.ell}",
         "detect": "without --detect",
         "balanced": "--no-balance",
+        "correct": "without --correct",
     }[need]

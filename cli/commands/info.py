@@ -4,7 +4,7 @@ import json
 from argparse import ArgumentParser, Namespace
 from math import log2
 
-from dloco.model import Code, Scheme, capacity
+from dloco.model import Code, capacity
 
 from ..describe import counted, figures, gc_text
 from ..options import add_code_options, code_from
@@ -50,13 +50,17 @@ def _rows(code: Code, frames: int) -> list[tuple[str, str]]:
         ("longest run", f"at most {code.ell}"),
         ("detection", _detection(code)),
     ]
+    if code.corrects:
+        rows.append(("correction", "any one substitution, deletion or insertion in a frame"))
     return rows + _balance_rows(code, frames) if code.q == 4 else rows
 
 
 def _detection(code: Code) -> str:
+    if code.corrects:
+        return "two or more edits in a frame are flagged as a rule, but can be miscorrected"
     if code.detects_single_substitution:
         return "every single substitution flags its frame"
-    if code.scheme in (Scheme.II_A, Scheme.II_B):
+    if code.scheme.traits.check_sums:
         return "no guarantee: the check symbol can miss a single substitution"
     return "no guarantee: there is no check symbol"
 
@@ -79,8 +83,10 @@ def _growth(code: Code) -> str:
         return ", for any K"
     if not code.balanced:
         cause = "the code is unbalanced"
-    elif code.scheme is Scheme.II_A:
-        cause = "II-A's bridges are not balanced" + ("" if code.m % 2 else " and m is even")
+    elif code.scheme.traits.drift > 1:
+        cause = f"{code.scheme}'s bridges are not balanced" + (
+            "" if code.m % 2 else " and m is even"
+        )
     else:
         cause = "m is even"
     return f"; the worst case grows with K, because {cause}"

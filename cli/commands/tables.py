@@ -1,4 +1,4 @@
-"""``dloco tables``: the paper's Tables I to III and the capacity, with scheme IV added."""
+"""``dloco tables``: the paper's Tables I to III and the capacity, with schemes IV and V added."""
 
 import json
 from argparse import ArgumentParser, Namespace
@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import log2
 
 from dloco.model.analysis.capacity import adjacency, capacity, growth
-from dloco.model.analysis.tables import Row, adder_table, rate_table, strand_table
+from dloco.model.analysis.tables import Row, adder_table, correction_table, rate_table, strand_table
 
 from ..describe import gc_text
 from ..terminal import table
@@ -25,6 +25,7 @@ def run(args: Namespace) -> int:
     bits = capacity(ell, q)
     limit: Row = {"eigenvalue": growth(ell, q), "bits": bits, "normalized": bits / log2(q)}
     rates, strands, adders = rate_table(ell, q), strand_table(ell, q), adder_table(ell, q)
+    correcting = correction_table(ell, q)
     if args.json:
         results = {
             "ell": ell,
@@ -33,12 +34,14 @@ def run(args: Namespace) -> int:
             "strands": strands,
             "adders": adders,
             "capacity": {"matrix": adjacency(ell, q).tolist(), **limit},
+            "correcting_strands": correcting,
         }
         print(json.dumps(results, indent=2, default=float))
         return 0
     sections = {
         "Table I: normalized rates": rates,
         "Table II: strands (detection: of every single substitution; storage in bits)": strands,
+        "Strands that correct a substitution, deletion or insertion in each frame": correcting,
         "Table III: adder sizes in bits": adders,
         "Capacity: the state diagram's largest eigenvalue, and bits per symbol": [limit],
     }
@@ -52,6 +55,8 @@ def run(args: Namespace) -> int:
 
 def _cell(value: object) -> str:
     match value:
+        case None:
+            return "-"
         case bool():
             return "yes" if value else "no"
         case float():

@@ -1,6 +1,6 @@
-"""Plots of undetected errors: the paper's Figures 1 and 2, with measured points."""
+"""Plots of what a channel does: the paper's Figures 1 and 2, and frames right and wrong."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,8 @@ from dloco.support.files import whole_file
 from ..code import Code
 from .bounds import bounds, check_sums
 from .channel import Experiment
+from .edits import ErrorRates
+from .outcomes import Outcomes
 
 FORMATS = ("png", "svg", "pdf")
 
@@ -52,6 +54,34 @@ def draw(experiments: Sequence[Experiment], rates: Sequence[float]) -> Figure:
     if bounded:
         panels[1].axhline(1, color="black", linewidth=0.8)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure
+
+
+def draw_outcomes(curves: Mapping[Code, Sequence[tuple[ErrorRates, Outcomes]]]) -> Figure:
+    """A panel each for frames right, flagged and wrong, with a curve for each code."""
+    figure = Figure(figsize=(11, 3.8), layout="constrained")
+    titles = {"right": "right", "flagged": "flagged", "wrong": "wrong, and not flagged"}
+    for axes, (outcome, title) in zip(figure.subplots(1, 3), titles.items(), strict=True):
+        for (code, points), (colour, marker, line) in zip(curves.items(), cycle(STYLES)):
+            rows = sorted((rates.total, *getattr(each, outcome)) for rates, each in points)
+            total, value, low, high = np.array(rows).T
+            seen = (value > 0) | (outcome == "right")
+            look: dict[str, Any] = {"color": colour, "fillstyle": "none"}
+            margins = np.array([value - low, high - value])[:, seen]
+            axes.errorbar(
+                total[seen], value[seen], margins, fmt=marker + line, label=str(code), **look
+            )
+            if not seen.all():
+                axes.plot(
+                    total[~seen], high[~seen], "v", label=f"{code}: none seen, at most", **look
+                )
+        axes.set(title=title, xlabel="errors per symbol", ylabel="share of frames")
+        # A logarithmic axis has no place for a channel without errors.
+        noisy = all(rates.total for points in curves.values() for rates, _ in points)
+        axes.set_xscale("log" if noisy else "linear")
+        axes.set_yscale("linear" if outcome == "right" else "log")
+        axes.grid(alpha=0.3)
+        axes.legend()
     return figure
 
 

@@ -1,4 +1,4 @@
-"""The paper's Tables I to III, with scheme IV added, for any ell and q.
+"""The paper's Tables I to III, with schemes IV and V added, for any ell and q.
 
 A table is a list of rows, and a row maps column names to values. Schemes that a run limit or an
 alphabet does not allow are left out.
@@ -24,6 +24,7 @@ STRANDS = [
     (21, 10, Scheme.IV),
     (33, 9, Scheme.IV),
 ]
+CORRECTING_STRANDS = [(27, 6), (35, 5), (47, 4), (63, 3)]  # m and K, for about 240 bases
 
 
 def rate_table(ell: int = 3, q: int = 4) -> list[Row]:
@@ -33,25 +34,31 @@ def rate_table(ell: int = 3, q: int = 4) -> list[Row]:
 
 def strand_table(ell: int = 3, q: int = 4) -> list[Row]:
     """Table II: whole strands. Unlike the paper's, it claims no detection for II-A and II-B."""
-    strands = [(Code(m, ell, name), k) for m, k, name in STRANDS if name in _schemes(ell, q)]
-    return [
-        {
-            "scheme": code.scheme,
-            "m": code.m,
-            "K": frames,
-            "length": frames * code.frame_length,
-            "GC": code.gc_window(frames),
-            "detection": code.detects_single_substitution,
-            "rate": code.normalized_rate,
-            "storage": code.rom_bits,
-        }
-        for code, frames in strands
-    ]
+    return [_strand(Code(m, ell, name), k) for m, k, name in STRANDS if name in _schemes(ell, q)]
+
+
+def correction_table(ell: int = 3, q: int = 4) -> list[Row]:
+    """Table II's columns for scheme V."""
+    strands = CORRECTING_STRANDS if Scheme.V in _schemes(ell, q) else []
+    return [_strand(Code(m, ell, Scheme.V), frames) for m, frames in strands]
 
 
 def adder_table(ell: int = 3, q: int = 4) -> list[Row]:
     """Table III: adder sizes in bits."""
     return _by_length((9, 21, 33, 51, 99), ell, q, lambda code: code.adder_width)
+
+
+def _strand(code: Code, frames: int) -> Row:
+    return {
+        "scheme": code.scheme,
+        "m": code.m,
+        "K": frames,
+        "length": frames * code.frame_length,
+        "GC": code.gc_window(frames),
+        "detection": code.detects_single_substitution,
+        "rate": code.normalized_rate,
+        "storage": code.rom_bits,
+    }
 
 
 def _by_length(
@@ -64,7 +71,8 @@ def _by_length(
             if scheme is Scheme.III:
                 row |= {"m'": LENGTHS[m], scheme: figure(Code(3 * LENGTHS[m], ell, scheme))}
             else:
-                row[scheme] = figure(Code(m, ell, scheme, q=q))
+                fits = m <= scheme.traits.max_m
+                row[scheme] = figure(Code(m, ell, scheme, q=q)) if fits else None
         rows.append(row)
     return rows
 
@@ -72,4 +80,6 @@ def _by_length(
 def _schemes(ell: int, q: int) -> list[Scheme]:
     if q != 4:
         return [Scheme.NONE]
-    return [Scheme.I, Scheme.II_A, Scheme.II_B, *([Scheme.IV, Scheme.III] if ell >= 3 else [])]
+    # III comes last, after its own column of lengths.
+    columns = Scheme.I, Scheme.II_A, Scheme.II_B, Scheme.IV, Scheme.V, Scheme.III
+    return [scheme for scheme in columns if ell >= scheme.traits.min_ell]

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 from functools import cache
 from itertools import product
 from random import Random
@@ -283,6 +284,18 @@ def test_two_indels_lose_a_frame_but_not_the_place():
     first, second = written(code, [12345, 67890])
     for damaged in first[2:], "GC" + first:
         assert decoded_alike(code, [damaged + second]) == [[LOST, (67890, 0, False)]]
+
+
+def test_the_manuals_examples(capsys):
+    page = (ROOT / "docs" / "correction.md").read_text(encoding="utf-8")
+    [example] = re.findall(r"```python\n(.*?)```", page, re.S)
+    exec(example, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", example)
+
+    code = Code(9, 3, "V")
+    strands = re.findall(r"^    ([ATGC-]+) ([ATGC]+)    \w+$", page, re.M)
+    clean, damaged = decoded_alike(code, ["".join(frames).replace("-", "") for frames in strands])
+    assert (messages_of(clean), messages_of(damaged)) == ([2026, 1220], [2026, None])
 
 
 def test_a_corrected_frame_is_still_a_pair():

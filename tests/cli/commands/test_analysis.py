@@ -10,7 +10,8 @@ from common import ROOT
 
 from dloco.cli import main
 
-PAGE = ROOT / "docs" / "choosing.md"
+PAGES = [ROOT / "docs" / name for name in ("choosing.md", "correction.md")]
+MANUAL = "".join(page.read_text(encoding="utf-8") for page in PAGES)
 
 
 @pytest.fixture
@@ -91,7 +92,12 @@ def test_choose(run):
 
 
 @pytest.mark.parametrize(
-    "needs", ["--min-rate 1.8 --gc 47 53 --max-length 100", "--max-run 2 --max-length 9 --detect"]
+    "needs",
+    [
+        "--min-rate 1.8 --gc 47 53 --max-length 100",
+        "--max-run 2 --max-length 9 --detect",
+        "--min-rate 1.7 --correct",
+    ],
 )
 def test_following_the_advice_of_choose_gives_its_code(run, needs):
     ways = re.findall(r"^  (.+?) +gives (\S+)$", run(f"choose {needs}", status=2), re.M)
@@ -117,6 +123,50 @@ def test_channel_as_json(run):
     assert 0 < measured["low"] < measured["value"] < measured["high"] < bounds["frame"]
     assert bounds["bound_ii"] < bounds["bound_i"] < bounds["frame"]
     assert run("channel -m 3 --exhaust --json")["missed"] == 0
+
+
+def test_scheme_v_in_info_tables_and_choose(run):
+    figures = run("info -m 47 --scheme v --json")
+    assert (figures["frame_length"], figures["message_bits"]) == (60, 92)
+    assert figures["corrects_single_edit"] and not run("info --json")["corrects_single_edit"]
+    assert "deletion or insertion" in run("info --scheme V")
+
+    tables = run("tables --json")
+    assert [row["V"] for row in tables["rates"][4:]] == [100 / 128, None]
+    assert tables["correcting_strands"][2]["rate"] == pytest.approx(92 / 120)
+    assert run("tables -l 1 --json")["correcting_strands"] == []
+
+    [offer] = run("choose --correct --detect --min-rate 1.53 --gc 40 60 --json")
+    assert (offer["code"], offer["frames"]) == ("47:3:V", 4)
+    assert ":V" not in run("choose --count 999")
+
+
+@pytest.mark.parametrize(
+    ("options", "rates"),
+    [
+        ("--indels -p 0.0045 0.009", [(0.0045, 0.0015, 0.00054), (0.009, 0.003, 0.00108)]),
+        ("--indels -p 0.009 --insertion 0", [(0.009, 0.003, 0)]),
+        ("-p 0.01 0.02 --deletion 0.1", [(0.01, 0.1, 0), (0.02, 0.1, 0)]),
+        ("-p 0 --insertion 0.1 0.2", [(0, 0, 0.1), (0, 0, 0.2)]),
+        ("--deletion 0.1 0.2", [(0.0045, 0.1, 0), (0.0045, 0.2, 0)]),
+        ("-p 0.01 -K 3", [(0.01, 0, 0)]),
+    ],
+)
+def test_channel_takes_rates_of_indels(run, options, rates):
+    points = run(f"channel {options} --trials 10 --json")["points"]
+    assert [(p["substitution"], p["deletion"], p["insertion"]) for p in points] == rates
+
+
+def test_channel_counts_frames_right_flagged_and_wrong(run, tmp_path):
+    line = "channel -m 47 --scheme V --indels --trials 2000"
+    results = run(f"{line} --json")
+    assert results["frames"] == 4
+    at_the_papers_rates = results["points"][3]
+    assert run(f"{line} -p 0.0045 --json")["points"] == [at_the_papers_rates]
+    assert run(f"{line} -p 0.0045 --seed 1 --json")["points"] != [at_the_papers_rates]
+    right = at_the_papers_rates["right"]["value"]
+    assert re.search(rf"^0.0045 +0.0015 +0.00054 +{right:.2%} ", run(f"{line} --plot a.svg"), re.M)
+    assert "wrong, and not flagged" in (tmp_path / "a.svg").read_text(encoding="utf-8")
 
 
 def test_plots(run, tmp_path):
@@ -148,6 +198,15 @@ def test_plots(run, tmp_path):
         ("channel --exhaust", "smaller m"),
         ("channel --plot plot.txt", "must end in .png"),
         ("channel --figures -m 9", "takes no code"),
+        ("channel --deletion 2", "deletion rate must be from 0 to 1"),
+        ("channel -p -1 --indels", "substitution rate must be from 0 to 1"),
+        ("channel -p 0.9 --indels", "add up to more than 1"),
+        ("channel -p 0.1 0.2 --insertion 0 0.1 0.2", "equally many"),
+        ("channel --indels -K 0", "1 to 1024 frames"),
+        ("channel --indels --trials 0", "trials must be"),
+        ("channel --indels --plot plot.txt", "must end in .png"),
+        ("channel --indels --exhaust -m 3", "take no deletions"),
+        ("info --scheme V -m 65", "m <= 64"),
     ],
 )
 def test_bad_usage_names_its_cause(run, tmp_path, line, cause):
@@ -156,12 +215,13 @@ def test_bad_usage_names_its_cause(run, tmp_path, line, cause):
 
 
 @pytest.mark.parametrize(
-    ("line", "shown"), re.findall(r"^\$ dloco (.*)\n((?:(?![$`]).*\n)+)", PAGE.read_text(), re.M)
+    ("line", "shown"), re.findall(r"^\$ dloco (.*)\n((?:(?![$`]).*\n)+)", MANUAL, re.M)
 )
 def test_the_manual_shows_what_the_commands_print(run, line, shown):
     assert shown.strip() in run(line, status=2 if shown.startswith("dloco:") else 0)
 
 
-def test_the_manuals_python_examples():
-    results = doctest.testfile(str(PAGE), module_relative=False, encoding="utf-8")
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_manuals_python_examples(page):
+    results = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert results.attempted and not results.failed

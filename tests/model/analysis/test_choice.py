@@ -17,7 +17,7 @@ LONGEST = 60
 @cache
 def every_strand():
     strands = []
-    schemes = ["I", "II-A", "II-B", "III", "IV"]
+    schemes = ["I", "II-A", "II-B", "III", "IV", "V"]
     for parameters in product(range(1, LONGEST), range(1, 5), schemes, [True, False]):
         with suppress(InputError):
             code = Code(*parameters)
@@ -33,7 +33,8 @@ def meets(needs, code, frames):
         and code.message_bits / code.frame_length >= needs.min_rate
         and needs.gc[0] <= 50 * (length - worst) / length
         and needs.gc[1] >= 50 * (length + worst) / length
-        and (code.scheme in ("III", "IV") or not needs.detect)
+        and (code.scheme in ("III", "IV", "V") or not needs.detect)
+        and (code.scheme == "V") == needs.correct
         and (code.balanced or not needs.balanced)
     )
 
@@ -50,6 +51,7 @@ def cost(code):
         st.sampled_from([8, 33, 48, LONGEST]),
         st.tuples(st.sampled_from([0, 30, 40, 45]), st.sampled_from([55, 62.5, 100])),
         st.integers(1, 4),
+        st.booleans(),
         st.booleans(),
         st.booleans(),
     )
