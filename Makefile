@@ -21,7 +21,7 @@ SEVERAL = $(call option,--code,CODES)
 
 .DEFAULT_GOAL := help
 .PHONY: help install sim verilog synth program compare test test-icarus lint format \
-	formal mutate soak bench performance figures clean
+	formal mutate soak bench performance correction figures clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
@@ -93,7 +93,10 @@ bench: $(HAS)-dev ## time the software [PEER=path of the peer's binary]
 performance: $(HAS)-dev ## measure the cores again and rewrite docs/performance.md [BLOCKS LIBERTY]
 	@$(BIN)/python benchmarks/hardware.py $(call option,,BLOCKS) $(LIBRARY)
 
-figures: $(HAS)-dev ## draw the plots of docs/choosing.md again
+correction: $(HAS)-dev ## measure the tables of docs/correction.md again
+	@$(BIN)/python benchmarks/correction.py
+
+figures: $(HAS)-dev ## draw the plots of docs/choosing.md and correction.md again
 	@$(BIN)/python benchmarks/figures.py
 
 clean: ## remove all output

@@ -22,7 +22,7 @@ COMMANDS = {
     "simulate": "make noisy reads from a pool",
     "choose": "list the cheapest codes that meet your needs",
     "tables": "compute the paper's tables",
-    "channel": "measure how often errors are flagged, corrected or missed",
+    "channel": "measure what substitutions, deletions and insertions do to frames",
     "sim": "check the hardware against the model",
     "synth": "build a bitstream for a board",
     "program": "flash a bitstream to a board",

@@ -182,7 +182,7 @@ def exit_code(line):
 
 def ports(core):
     """All of them, in order: a design that connects them by place would break on one more."""
-    text = run(f"verilog {core}")[1]
+    text = re.sub(r"\(\*.*\*\)", "", run(f"verilog {core}")[1])  # attributes are no ports
     top = re.search(r"(?ms)^module dloco_(?:en|de)coder ?\((.*?)\);(.*?)^endmodule", text)
     declared = re.findall(r"\b(input|output) +(?:wire +)?(\[\d+:0\] )?(\w+)", top[0])
     shape = {name: f"{direction} {width}{name}" for direction, width, name in declared}
