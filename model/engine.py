@@ -216,11 +216,6 @@ def check_reads(
     return Reads(symbols, lengths.astype(np.intp, copy=False))
 
 
-def check_symbols(code: Code, symbols: Symbols) -> int:
-    """Refuse a batch that cannot be decoded. Returns its frames per strand, a cut one included."""
-    return -(-int(check_reads(code, symbols).symbols.shape[1]) // code.frame_length)
-
-
 def bits_from_messages(messages: Iterable[int], width: int) -> Bits:
     """Integers as rows of ``width`` bits."""
     text = "".join(f"{message:0{width}b}" for message in messages)

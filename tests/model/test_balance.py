@@ -172,12 +172,12 @@ def test_some_strand_reaches_each_bound(code):
     assert code.disparity_grows == (code.m % 2 == 0 or code.scheme == "II-A")
 
 
-@pytest.mark.parametrize("code", [Code(9, 3, "V"), Code(12, 3, "V")], ids=str)
-def test_scheme_v_comes_within_2_of_its_bounds(code):
+def test_scheme_v_reaches_its_bounds_for_odd_m_from_three_frames_on():
     """A first codeword starts with A or T, and this bridge always leans the other way."""
-    for frames, (worst, worst_prefix) in enumerate(zip(*searched(code, 6), strict=True), 1):
-        assert code.disparity_bound(frames) - worst in (0, 2)
-        assert code.prefix_bound(frames) - worst_prefix in (0, 1, 2)
+    code = Code(9, 3, "V")
+    worst, worst_prefix = searched(code, 6)
+    assert worst[2:] == [code.disparity_bound(frames) for frames in range(3, 7)]
+    assert worst_prefix[2:] == [code.prefix_bound(frames) for frames in range(3, 7)]
 
 
 @pytest.mark.parametrize("code", legal_codes([3, 21, 99, 255], [3]), ids=str)
