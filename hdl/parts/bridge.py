@@ -1,6 +1,7 @@
 """The bridging unit: building a bridge, and checking one."""
 
 from collections.abc import Callable, Sequence
+from itertools import chain
 from typing import TypeVar
 
 from amaranth import Cat, Const, Module, Mux, Value, signed
@@ -11,7 +12,7 @@ from amaranth.lib.wiring import In, Out
 from dloco.model import Code, Scheme
 
 from .balancer import complemented_if
-from .checksum import SUMS, plus
+from .checksum import plus, sums_layout
 from .logic import named, select
 
 Built = TypeVar("Built")
@@ -21,8 +22,8 @@ def is_gc(symbol: Value) -> Value:
     return symbol[1]
 
 
-def _ports() -> dict[str, wiring.Member]:
-    return {"last": In(2), "sums": In(SUMS), "next": In(2), "has_next": In(1)}
+def _ports(scheme: Scheme) -> dict[str, wiring.Member]:
+    return {"last": In(2), "sums": In(sums_layout(scheme)), "next": In(2), "has_next": In(1)}
 
 
 class Bridge(wiring.Component):
@@ -37,7 +38,7 @@ class Bridge(wiring.Component):
         self.scheme = scheme
         super().__init__(
             {
-                **_ports(),
+                **_ports(scheme),
                 "bits": In(scheme.bridge_bits),
                 "symbols": Out(data.ArrayLayout(2, scheme.bridge_length)),
                 "drift": Out(signed(3)),
@@ -62,7 +63,7 @@ class Bridge(wiring.Component):
 
         last = named(m, "not_last", only(self.last))
         following = named(m, "not_next", Mux(self.has_next, only(self.next), 0))
-        total, bits = self.sums[0], self.bits
+        total, bits = self.sums.as_value()[:2], self.bits
         match self.scheme:
             case Scheme.I:
                 symbols = drifting = [pick(bits, last | following)]
@@ -82,6 +83,10 @@ class Bridge(wiring.Component):
                 left, right = guard(bits[1], last), guard(bits[0], following)
                 check = named(m, "check", plus(plus(total, left), right))
                 symbols, drifting = [left, check, right], [check]
+            case Scheme.V:
+                checks = weighted_sum_symbols(self.sums.as_value())
+                symbols = [guard(Const(0), last), *checks, guard(Const(1), following)]
+                drifting = symbols[-1:]  # the others are half of each class
             case Scheme.NONE:
                 symbols = drifting = []
 
@@ -90,17 +95,24 @@ class Bridge(wiring.Component):
         return m
 
 
+def weighted_sum_symbols(sums: Value) -> list[Value]:
+    """The 11 symbols between scheme V's guards, for these ``WEIGHTED_SUMS``."""
+    b = sums[::-1]
+    pairs = [(Cat(b[k + 1], b[k]), Cat(b[k + 2], ~b[k])) for k in (1, 4, 7, 10)]
+    return [Cat(b[0], 1), *chain(*pairs), Cat(b[13], 0), Cat(b[14], 1)]
+
+
 class BridgeCheck(wiring.Component):
     """Reads the ``bits`` of a ``received`` bridge, and builds it again to find a ``mismatch``.
 
-    Combinational. The other inputs are those of :class:`Bridge`.
+    Combinational. The other inputs are those of :class:`Bridge`. Scheme V has a corrector instead.
     """
 
     def __init__(self, scheme: Scheme) -> None:
         self.scheme = scheme
         super().__init__(
             {
-                **_ports(),
+                **_ports(scheme),
                 "received": In(data.ArrayLayout(2, scheme.bridge_length)),
                 "bits": Out(scheme.bridge_bits),
                 "mismatch": Out(1),
@@ -154,9 +166,9 @@ def disparity_of(gc: Value) -> Value:
 def written_bits(scheme: Scheme, bits: Value, complemented: Value) -> Value:
     """Bridge bits to or from their written form: scheme IV complements them with the codeword."""
     bits = bits[: scheme.bridge_bits]
-    return complemented_if(complemented, bits) if scheme is Scheme.IV else bits
+    return complemented_if(complemented, bits) if scheme.traits.steers_bits else bits
 
 
 def steered_bits(scheme: Scheme, bits: Value) -> Value:
     """The classes of the guards that balancing counts with the codeword."""
-    return bits[: 2 if scheme is Scheme.IV else 0]
+    return bits[: scheme.bridge_bits * scheme.traits.steers_bits]

@@ -1,6 +1,8 @@
 """Small pieces of combinational logic that the components share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from operator import or_
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.hdl import ValueLike
@@ -22,6 +24,19 @@ def gated(enable: Value, value: Value | int) -> Value:
     """``value`` or zero. Yosys would turn a multiplexer into a slow reset of the next register."""
     value = Value.cast(value)
     return value & enable.replicate(len(value))
+
+
+def chosen(condition: Value, if_set: Value, if_clear: Value) -> Value:
+    """A multiplexer as gates, from which Yosys infers no clock enable.
+
+    An iCE40 flip-flop resets only when it is enabled, so having both costs a cell.
+    """
+    return gated(condition, if_set) | gated(~condition, if_clear)
+
+
+def one_hot(choices: Iterable[Value], options: Iterable[Value]) -> Value:
+    """The option whose choice is set, or zero. At most one may be."""
+    return reduce(or_, map(gated, choices, options), Const(0))
 
 
 def select(index: Value, options: Sequence[ValueLike]) -> Value:

@@ -1,21 +1,23 @@
 # amaranth: UnusedElaboratable=no
 """The serial encoder's first half: messages to codewords."""
 
-from amaranth import Cat, EnableInserter, Module, Mux, Signal, Value
+from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value
 from amaranth.build import Platform
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...parts.adder import add, chain_length
-from ...parts.logic import named, select
+from ...parts.balancer import LEAN
+from ...parts.logic import chosen, named, select
 from ...parts.rom import Rows
 from ...parts.step import Guess, Outcomes, empty_run, folded, run_layout, unmirrored_symbol
-from ...spec import CoreSpec, Rom
+from ...spec import CoreSpec
 from ..cursor import Cursor
 from .cuts import Cuts
-from .input_register import InputRegister, frame_layout
+from .lean import LeanCounter
+from .messages import Unpacker, frame_layout
 from .scale import Scale
-from .thresholds import CardinalityThresholds, ContributionThresholds
+from .thresholds import THRESHOLDS
 
 
 def symbol_layout(spec: CoreSpec) -> data.StructLayout:
@@ -23,63 +25,93 @@ def symbol_layout(spec: CoreSpec) -> data.StructLayout:
     return data.StructLayout({"symbol": range(spec.codes[0].q), "final": 1, "opens_sum": 1})
 
 
-class SerialCodewords(wiring.Component):
-    """Finds one symbol of a codeword each clock, with no pause between codewords. Latency 3.
+def header_layout(spec: CoreSpec) -> data.StructLayout:
+    """What must be known about a frame before its first symbol is written."""
+    return data.StructLayout({"frame": frame_layout(spec), "lean": LEAN})
 
-    Each symbol comes with its ``frame``, and ``first`` marks the first of a codeword.
+
+def found_layout(spec: CoreSpec) -> data.StructLayout:
+    """A symbol with its codeword's header, whose lean is right only at the final symbol."""
+    return data.StructLayout(
+        {"valid": 1, "marked": symbol_layout(spec), "first": 1, "header": header_layout(spec)}
+    )
+
+
+class SerialCodewords(wiring.Component):
+    """Finds one symbol of a codeword each clock. Latency 2.
+
+    If it ``rests``, it takes each message in a clock of its own, whether or not ``o`` is stalled,
+    so that ``i.ready`` does not depend on ``o.ready``. If not, codewords follow with no pause.
     """
 
-    latency = InputRegister.latency + 2
+    latency = 2
 
-    def __init__(self, spec: CoreSpec) -> None:
-        self._spec = spec
+    def __init__(self, spec: CoreSpec, rests: bool) -> None:
+        self._spec, self._rests = spec, rests
         self._scale = scale = Scale(Rows(spec.codes))
-        source = ContributionThresholds if spec.rom is Rom.CONTRIBUTION else CardinalityThresholds
-        self._thresholds = source(scale)
+        self._thresholds = THRESHOLDS[spec.rom](scale)
         self._cuts = Cuts(scale)
+        compared = self._cuts.adder_width
         self.adder_width = max(
-            chain_length(scale.width), self._thresholds.adder_width, self._cuts.adder_width
+            chain_length(scale.width, compared), self._thresholds.adder_width, compared
         )
         self.rom_bits = self._thresholds.rom_bits + self._cuts.rom_bits
-        beat = data.StructLayout(
-            {"marked": symbol_layout(spec), "first": 1, "frame": frame_layout(spec)}
-        )
         super().__init__(
-            {"i": In(stream.Signature(spec.input_layout)), "o": Out(stream.Signature(beat))}
+            {
+                "i": In(stream.Signature(spec.input_layout)),
+                "advance": In(1),
+                "found": Out(found_layout(spec)),
+            }
         )
 
     def elaborate(self, platform: Platform | None) -> Module:
-        m, loop = Module(), Module()
-        advance = ~self.o.valid | self.o.ready
-        m.submodules.input_register = input_register = InputRegister(self._spec, self._scale)
-        m.submodules.loop = EnableInserter(advance)(loop)
-        loop.submodules.cursor = cursor = Cursor(self._scale.rows)
-        wiring.connect(m, wiring.flipped(self.i), input_register.i)
-
-        message = input_register.o.payload
+        m, loop, output = Module(), Module(), Module()
         busy = Signal()
-        frame = Signal.like(message.frame, reset_less=True)
+        m.submodules.unpacker = message = Unpacker(self._spec, self._scale)
+        m.submodules.loop = EnableInserter(self.advance | ~busy)(loop)
+        m.submodules.output = EnableInserter(self.advance)(output)
+        loop.submodules.cursor = cursor = Cursor(self._scale.rows)
+        follows_on = Const(0) if self._rests else cursor.final
         m.d.comb += [
+            self.i.ready.eq(~busy | follows_on & self.advance),
+            message.beat.eq(self.i.payload),
+            message.offered.eq(self.i.valid),
+            message.ready.eq(self.i.ready),
             cursor.move.eq(1),
-            cursor.start.eq(~busy | cursor.final),
-            cursor.next_code.eq(message.frame.code),
-            input_register.o.ready.eq(advance & cursor.start),
+            cursor.start.eq(~busy | follows_on),
+            cursor.next_code.eq(message.code),
         ]
-        with loop.If(cursor.start):
-            loop.d.sync += [busy.eq(input_register.o.valid), frame.eq(message.frame)]
+        finishes = cursor.final & self.advance
+        m.d.sync += busy.eq(busy & ~finishes | self.i.valid & self.i.ready)
+        symbol = named(m, "symbol", self._step(loop, cursor, message))
 
-        symbol = self._step(loop, cursor, message)
-        found = Signal.like(self.o.payload, reset_less=True)
-        m.d.comb += self.o.payload.eq(found)
-        loop.d.sync += [
-            self.o.valid.eq(busy),
+        found = Signal.like(self.found, reset_less=True)
+        valid, final = Signal(), Signal()
+        m.d.comb += [
+            self.found.eq(found),
+            self.found.valid.eq(valid),
+            self.found.marked.final.eq(final),
+        ]
+        m.d.sync += [
+            valid.eq(chosen(self.advance, busy, valid)),
+            final.eq(chosen(self.advance, busy & cursor.final, final)),
+        ]
+        output.d.sync += [
             found.marked.eq(Cat(symbol, cursor.final, cursor.opens_sum)),
             found.first.eq(cursor.first),
-            found.frame.eq(frame),
+            found.header.frame.eq(message.frame),
         ]
+        if any(code.balanced for code in self._spec.codes):
+            output.submodules.lean = counter = LeanCounter(self._spec.codes, message.frame.shape())
+            m.d.comb += [
+                counter.first.eq(cursor.first),
+                counter.symbol.eq(symbol),
+                counter.frame.eq(message.frame),
+                self.found.header.lean.eq(counter.lean),
+            ]
         return m
 
-    def _step(self, m: Module, cursor: Cursor, message: data.View) -> Value:
+    def _step(self, m: Module, cursor: Cursor, message: Unpacker) -> Value:
         """The compare/subtract loop. Returns the symbol at the cursor."""
         codes, scale = self._spec.codes, self._scale
         q, longest_run = codes[0].q, scale.rows.longest_run
@@ -92,7 +124,8 @@ class SerialCodewords(wiring.Component):
         threshold = Signal.like(guess.threshold, reset_less=True)
 
         # Subtract the threshold that was guessed, and let the sign settle the symbol.
-        inverted_difference = add(m, [inverted_residual, *thresholds.terms], scale.width)
+        terms = [inverted_residual, *thresholds.terms]
+        inverted_difference = add(m, terms, scale.width, followed_by=cuts.adder_width)
         residual = named(m, "residual", folded(inverted_difference).shift_left(scale.shift))
         settled = Signal.like(run)
         m.d.comb += [

@@ -2,23 +2,17 @@
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.build import Platform
-from amaranth.lib import data, stream, wiring
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from dloco.model import Scheme
 
-from ...parts.balancer import LEAN, Balancer, complemented_if
+from ...parts.balancer import Balancer, complemented_if
 from ...parts.bridge import Bridge, disparity_of, per_scheme, steered_bits, written_bits
-from ...parts.checksum import Checksum
-from ...parts.logic import named, select
+from ...parts.checksum import checksum_unit
+from ...parts.logic import gated, named, one_hot, select
 from ...spec import CoreSpec
-from .codewords import symbol_layout
-from .input_register import frame_layout
-
-
-def header_layout(spec: CoreSpec) -> data.StructLayout:
-    """What must be known about a frame before its first symbol is written."""
-    return data.StructLayout({"frame": frame_layout(spec), "lean": LEAN})
+from .codewords import header_layout, symbol_layout
 
 
 class SerialFramer(wiring.Component):
@@ -35,6 +29,7 @@ class SerialFramer(wiring.Component):
             {
                 "headers": In(stream.Signature(header_layout(spec))),
                 "symbols": In(stream.Signature(symbol_layout(spec))),
+                "in_codeword": Out(1),
                 "o": Out(stream.Signature(spec.output_layout)),
             }
         )
@@ -43,11 +38,12 @@ class SerialFramer(wiring.Component):
         m = Module()
         codes = self._codes
         header, waiting = self.headers.payload, self.symbols.payload
-        m.submodules.checksum = checksum = Checksum()
+        units = dict.fromkeys(checksum_unit(code.scheme) for code in codes)
+        checksums = {unit: unit() for unit in units}
         m.submodules.balancer = balancer = Balancer(codes, largest_step=3)
 
         # At most one of in_codeword and the bits of in_bridge is set.
-        in_codeword = Signal()
+        in_codeword = self.in_codeword
         in_bridge = Signal(max(code.bridge_length for code in codes))
         frame = Signal.like(header.frame, reset_less=True)
         complemented = Signal(reset_less=True)
@@ -56,22 +52,18 @@ class SerialFramer(wiring.Component):
         places = Cat(in_codeword & waiting.final, in_bridge)
         closing = named(m, "closing", select(frame.code, [places[c.bridge_length] for c in codes]))
         idle = named(m, "idle", ~in_codeword & ~in_bridge.any())
-        continues = named(m, "continues", in_bridge.any() & ~frame.last)
 
         def bridge_in(scheme: Scheme) -> tuple[Value, Value]:
             """The bridge's symbol for this clock, and what it adds to the running disparity."""
             m.submodules[f"bridge_{scheme.name}"] = bridge = Bridge(scheme)
             m.d.comb += [
                 bridge.last.eq(last_symbol),
-                bridge.sums.eq(checksum.sums),
+                bridge.sums.eq(checksums[checksum_unit(scheme)].sums),
                 bridge.bits.eq(written_bits(scheme, frame.bits, complemented)),
                 bridge.next.eq(complemented_if(balancer.complement, waiting.symbol)),
                 bridge.has_next.eq(~frame.last),
             ]
-            symbol = Signal(2)
-            for place, candidate in zip(in_bridge, bridge.symbols, strict=False):
-                with m.If(place):
-                    m.d.comb += symbol.eq(candidate)
+            symbol = one_hot(in_bridge, bridge.symbols)
             # The drift counts only once the next codeword's balancing is decided.
             guards = Mux(in_bridge[:1], disparity_of(steered_bits(scheme, bridge.bits)), 0)
             return symbol, Mux(closing, bridge.drift, guards)
@@ -88,32 +80,36 @@ class SerialFramer(wiring.Component):
         m.d.comb += [
             self.symbols.ready.eq(has_room & in_codeword),
             self.headers.ready.eq(idle | (write & closing)),
-            checksum.take.eq(write & in_codeword),
-            checksum.symbol.eq(codeword_symbol),
-            checksum.opens.eq(waiting.opens_sum),
             balancer.lean.eq(header.lean),
             balancer.steps[0].eq(step),
             balancer.steps[1].eq(step),
             balancer.count.eq(write),
             balancer.restart.eq(closing & frame.last),
         ]
+        for unit, checksum in checksums.items():
+            m.submodules[unit.__name__.lower()] = checksum
+            m.d.comb += [
+                checksum.take.eq(write & in_codeword),
+                checksum.symbol.eq(codeword_symbol),
+                checksum.opens.eq(waiting.opens_sum),
+            ]
 
+        m.d.sync += self.o.valid.eq(can_write | ~has_room)
         with m.If(has_room):
             m.d.sync += [
-                self.o.valid.eq(can_write),
                 self.o.payload.data.eq(Mux(in_codeword, codeword_symbol, bridge_symbol)),
                 self.o.payload.last.eq(closing & frame.last),
                 self.o.payload.id.eq(frame.code),
             ]
         with m.If(in_codeword):
             m.d.sync += last_symbol.eq(codeword_symbol)
+        opens = self.headers.ready & self.headers.valid
+        m.d.sync += in_codeword.eq(opens | in_codeword & ~(write & waiting.final))
         with m.If(write):
-            m.d.sync += [in_codeword.eq(in_codeword & ~waiting.final), in_bridge.eq(places)]
+            m.d.sync += in_bridge.eq(gated(~closing, places))
         with m.If(self.headers.ready):
             m.d.sync += [
-                in_codeword.eq(self.headers.valid),
-                in_bridge.eq(0),
                 frame.eq(header.frame),
-                complemented.eq(balancer.complement & continues),
+                complemented.eq(balancer.complement & ~frame.last),
             ]
         return m

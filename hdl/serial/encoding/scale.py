@@ -24,5 +24,5 @@ class Scale:
         """The bit that counts 1 at this position."""
         return self.shift * (self._top_position - position)
 
-    def weight(self, code: Code, position: int) -> int:
-        return code.weight(position) << self.units(code, position)
+    def weight(self, code: Code, position: int, run: int = 1) -> int:
+        return code.weight(position, run) << self.units(code, position)

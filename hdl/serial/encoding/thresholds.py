@@ -1,4 +1,6 @@
-"""The serial encoder's two sources of thresholds."""
+"""The serial encoder's sources of thresholds, one for each kind of ROM."""
+
+from collections.abc import Callable
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.build import Platform
@@ -8,9 +10,11 @@ from amaranth.lib.wiring import In, Out
 from dloco.model import Code
 
 from ...parts.adder import carry_save
-from ...parts.logic import named, resized, select
+from ...parts.divider import exact_quotient
+from ...parts.logic import decremented, gated, named, one_hot, resized, select
 from ...parts.rom import read_rom, stored_bits
 from ...parts.step import threshold_value
+from ...spec import Rom
 from .scale import Scale
 
 
@@ -131,3 +135,63 @@ class CardinalityThresholds(Thresholds):
             terms += [Const(0, width)]
         m.d.comb += self.terms.eq(Cat(carry_save(m, terms, width, carry=1)))
         return m
+
+
+class RecurrenceThresholds(Thresholds):
+    """Has no table: it starts from the first position's weights, and runs the recurrence backwards.
+
+    With w(k) = T(i) + … + T(i−k), the weight of a symbol that leaves its run k of room, the next
+    position has w(k+1) − w(0) for w(k), and w(0) / (q−1) for the full weight. Threshold t is t − 1
+    full weights and one more weight, which is lighter if the threshold is short.
+    """
+
+    rom_bits = 0
+
+    def __init__(self, scale: Scale) -> None:
+        q = scale.rows.codes[0].q
+        super().__init__(scale, terms=2 if q <= 4 else 1 + (q - 2).bit_length())
+        self._weight_bits = max(scale.rows.each(scale.weight)).bit_length()
+        if scale.rows.longest_run > 1:
+            self.adder_width = self._weight_bits - scale.shift
+
+    def elaborate(self, platform: Platform | None) -> Module:
+        m = Module()
+        weights = self._weights(m)
+        full = weights[-1]
+        times = Signal(range(self._q - 1), reset_less=True)
+        short_room = Signal.like(self.short_room, reset_less=True)
+        m.d.sync += [times.eq(decremented(self.threshold)), short_room.eq(self.short_room)]
+
+        shifted = [full << n for n in range(len(times))]
+        multiples = [one_hot(times, shifted)] if self._q <= 4 else map(gated, times, shifted)
+        terms = [select(short_room, [full, *weights]), *multiples]
+        m.d.comb += self.terms.eq(Cat(resized(term, self._scale.width) for term in terms))
+        return m
+
+    def _weights(self, m: Module) -> list[Value]:
+        """w(k) for each k. In a code with a lower ℓ, the spare ones hold the full weight."""
+        scale, codes = self._scale, self._scale.rows.codes
+        held = [Signal(self._weight_bits, reset_less=True) for _ in range(scale.rows.longest_run)]
+        # An iCE40 subtracts with one cell per bit only if the subtrahend is stored inverted.
+        weights = [named(m, "cardinality", ~held[0]), *held[1:]]
+        current = Signal.like(self.code, reset_less=True)
+        with m.If(self.start):
+            m.d.sync += current.eq(self.code)
+
+        next_full = named(m, "next_full", exact_quotient(m, weights[0], self._q - 1))
+        for room, register in enumerate(held):
+            options = [next_full] * len(codes)
+            if room + 1 < len(weights):
+                lighter = named(m, "lighter", (weights[room + 1] - weights[0])[: len(register)])
+                options = [lighter if room + 1 < code.ell else next_full for code in codes]
+            top = [scale.weight(code, code.m - 1, max(code.ell - room, 1)) for code in codes]
+            weight = Mux(self.start, select(self.code, top), select(current, options) << scale.shift)
+            m.d.sync += register.eq(weight if room else ~resized(weight, len(register)))
+        return weights
+
+
+THRESHOLDS: dict[Rom, Callable[[Scale], Thresholds]] = {
+    Rom.CONTRIBUTION: ContributionThresholds,
+    Rom.CARDINALITY: CardinalityThresholds,
+    Rom.NONE: RecurrenceThresholds,
+}
