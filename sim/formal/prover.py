@@ -14,13 +14,14 @@ from tempfile import TemporaryDirectory
 
 from dloco import hdl
 from dloco.hdl import Arch, CoreSpec, Role, Rom
+from dloco.hdl.export.asic import without_initial_values
 from dloco.model import Code, Scheme, ToolError
 from dloco.support.files import build_dir
 from dloco.support.programs import run_program
 from dloco.synth import prepare_tools
 
 from ..beats import data_bytes
-from ..hdl_files import exported, with_definitions, without_initial_values
+from ..hdl_files import exported, with_definitions
 
 INDUCTION_DEPTH = 3
 
@@ -99,11 +100,11 @@ class Proof:
         beats = self.codes[0].frame_length // self.spec(Role.ENCODER).symbols_per_beat
         match self.claim:
             case Claim.STREAM_RULES:
-                return int(max(encoder, decoder)) + 8
+                return int(max(encoder, decoder)) + 9
             case Claim.STRAND_LIMITS:
-                return int(encoder) + self.frames * beats + 4
+                return int(encoder) + self.frames * beats + 5
             case _:
-                return int(encoder + decoder) + (self.frames - 1) * beats + 5
+                return int(encoder + decoder) + (self.frames - 1) * beats + 6
 
 
 def require_formal(notify: Callable[[str], object] | None = None) -> None:

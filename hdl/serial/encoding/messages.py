@@ -21,10 +21,10 @@ def frame_layout(spec: CoreSpec) -> data.StructLayout:
 
 
 class Unpacker(wiring.Component):
-    """Finds the ``code`` of the ``beat`` on offer, and its ``index`` with the cuts it has ``passed``.
+    """Finds the ``code`` of the ``beat`` on offer, its ``index``, and the cuts it has ``passed``.
 
     These are combinational, and the index is scaled for the first step. The rest of a beat is its
-    ``frame``, which is held from the clock after it is ``taken``.
+    ``frame``, which is held from the clock after it is ``offered`` while the core is ``ready``.
     """
 
     def __init__(self, spec: CoreSpec, scale: Scale) -> None:

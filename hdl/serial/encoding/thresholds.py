@@ -185,7 +185,9 @@ class RecurrenceThresholds(Thresholds):
                 lighter = named(m, "lighter", (weights[room + 1] - weights[0])[: len(register)])
                 options = [lighter if room + 1 < code.ell else next_full for code in codes]
             top = [scale.weight(code, code.m - 1, max(code.ell - room, 1)) for code in codes]
-            weight = Mux(self.start, select(self.code, top), select(current, options) << scale.shift)
+            weight = Mux(
+                self.start, select(self.code, top), select(current, options) << scale.shift
+            )
             m.d.sync += register.eq(weight if room else ~resized(weight, len(register)))
         return weights
 
