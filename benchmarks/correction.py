@@ -6,6 +6,7 @@ The frames of the first table go through the exported Verilog, in Verilator.
 import argparse
 import platform
 import time
+from dataclasses import astuple
 
 import numpy as np
 
@@ -35,18 +36,22 @@ def outcome_row(engine, trials):
     return code, f"{float(code.rate):.3f}", frames, *shares, doubt, f"{whole.value:.1%}"
 
 
+def fates(counts, strands):
+    """Frames right and flagged, where those of a strand have so many edits in the paper's mix."""
+    rng, engine = np.random.default_rng(counts), BatchEngine(MAIN)
+    bits = rng.integers(0, 2, (strands, len(counts), MAIN.message_bits), np.uint8)
+    mix = np.array(astuple(PAPER_RATES)) / PAPER_RATES.total
+    edits = np.zeros((strands, len(counts), MAIN.frame_length), np.uint8)
+    for frame, count in enumerate(counts):
+        edits[:, frame, :count] = rng.choice(list(Edit)[1:], (strands, count), p=mix)
+    reads = apply_edits(engine.encode(bits), rng.permuted(edits, axis=2).reshape(strands, -1), rng)
+    decoded, flags = engine.decode(*reads).resized(len(counts))
+    return (flags == 0) & (decoded == bits).all(axis=2), flags > 0
+
+
 def several_edits_row(count, trials):
-    """A frame with just so many edits, in the paper's mix, and the clean one after it."""
-    rng, engine = np.random.default_rng(count), BatchEngine(MAIN)
-    bits = rng.integers(0, 2, (trials, 3, MAIN.message_bits), np.uint8)
-    sent = engine.encode(bits)
-    mix = np.array([PAPER_RATES.substitution, PAPER_RATES.deletion, PAPER_RATES.insertion])
-    edits = np.zeros(sent.shape, np.uint8)
-    edits[:, :count] = rng.choice(list(Edit)[1:], (trials, count), p=mix / mix.sum())
-    edits[:, : MAIN.frame_length] = rng.permuted(edits[:, : MAIN.frame_length], axis=1)
-    decoded, flags = engine.decode(*apply_edits(sent, edits, rng)).resized(3)
-    right = (flags == 0) & (decoded == bits).all(axis=2)
-    shares = right[:, 0], flags[:, 0] > 0, ~right[:, 0] & (flags[:, 0] == 0), right[:, 1]
+    right, flagged = fates([count, 0, 0], trials)
+    shares = right[:, 0], flagged[:, 0], ~(right | flagged)[:, 0], right[:, 1]
     return count, *(f"{share.mean():.2%}" for share in shares)
 
 
@@ -85,6 +90,8 @@ def main():
 
     heading = "edits in the frame", "right", "flagged", "wrong", "next frame right"
     print_table(heading, (several_edits_row(count, args.trials // 4) for count in range(1, 6)))
+    right, _ = fates([1, 1, 1, 1], args.trials // 4)
+    print(f"With one edit in each of four frames, {right.mean():.1%} of frames are right.\n")
 
     print(f"Mbit/s of BatchEngine on one {platform.machine()} core, with NumPy {np.__version__}\n")
     heading = "code", "encode", "decode clean strands", "decode damaged reads"
