@@ -12,7 +12,8 @@ from ...parts.logic import named, select
 from ...parts.rom import Rows
 from ...spec import CoreSpec, Rom
 from ..cursor import code_number
-from .deframer import Deframer
+from .correction.corrector import Corrector, delay
+from .deframer import Deframer, trailer_length
 from .frame_check import FrameCheck
 from .indexer import Indexer
 from .recurrence import RecurrenceIndexer
@@ -21,7 +22,7 @@ from .terms import CardinalityTerms, ContributionTerms, TableIndexer
 
 
 def _indexer(rom: Rom, rows: Rows) -> Indexer:
-    spare_clocks = min(code.bridge_length for code in rows.codes)
+    spare_clocks = min(map(trailer_length, rows.codes))
     if rom is Rom.NONE:
         return RecurrenceIndexer(rows, spare_clocks)
     source = ContributionTerms if rom is Rom.CONTRIBUTION else CardinalityTerms
@@ -38,10 +39,12 @@ class SerialDecoder(Core):
         super().__init__(spec)
         self._rows = Rows(spec.codes)
         self._indexer = _indexer(spec.rom, self._rows)
+        self._corrects = any(code.corrects for code in spec.codes)
 
     @property
     def latency(self) -> int:
-        return self.spec.codes[0].frame_length + 2
+        code = self.spec.codes[0]
+        return (delay(code) if self._corrects else 0) + code.m + trailer_length(code) + 2
 
     @property
     def adder_width(self) -> int:
@@ -63,8 +66,15 @@ class SerialDecoder(Core):
             skid.i.valid.eq(self.i.valid),
             self.i.ready.eq(skid.i.ready),
             skid.o.ready.eq(~self.o.valid | self.o.ready),
-            deframer.arrives.eq(skid.o.valid),
-            deframer.arriving.eq(skid.o.payload),
+        ]
+        arrives, arriving = skid.o.valid, skid.o.payload
+        if self._corrects:
+            datapath.submodules.corrector = corrector = Corrector(codes)
+            m.d.comb += [corrector.arrives.eq(arrives), corrector.arriving.eq(arriving)]
+            arrives, arriving = corrector.leaves, corrector.leaving
+        m.d.comb += [
+            deframer.arrives.eq(arrives),
+            deframer.arriving.eq(arriving),
             check.placed.eq(deframer.placed),
         ]
         self._feed_indexer(datapath, deframer, check)
@@ -96,11 +106,17 @@ class SerialDecoder(Core):
         overflows = [index[code.index_bits :].any() for code in codes]
         out_of_range = named(m, "out_of_range", report.foreign | select(report.code, overflows))
         messages = [Cat(report.bits[: code.bridge_bits], index) for code in codes]
+        # A frame that the corrector gave up on has no word, to have a run or an index.
+        has_word = ~(report.mismatch & select(report.code, [code.corrects for code in codes]))
+        faults = flags(
+            report.too_long & has_word, out_of_range & has_word, report.mismatch, report.cut
+        )
+        faults = named(m, "faults", faults)
         beat = self.o.payload
         m.d.comb += [
             self.o.valid.eq(check.finished),
             beat.data.eq(select(report.code, messages)),
             beat.last.eq(report.last),
             beat.id.eq(report.code),
-            beat.flags.eq(flags(report.too_long, out_of_range, report.mismatch, report.cut)),
+            beat.flags.eq(Cat(faults, report.corrected & ~faults[0])),
         ]

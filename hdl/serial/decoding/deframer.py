@@ -13,6 +13,21 @@ from ...parts.logic import named, select
 from ...parts.rom import Rows
 from ..cursor import Cursor
 
+# The corrector puts a frame's outcome in place of its bridge, enough times over for the carries of
+# the longest index to settle. The last one counts.
+OUTCOME = data.StructLayout({"mismatch": 1, "corrected": 1})
+OUTCOME_SYMBOLS = 7
+
+
+def trailer_length(code: Code) -> int:
+    """The symbols that reach the deframer after each codeword."""
+    return OUTCOME_SYMBOLS if code.corrects else code.bridge_length
+
+
+def beat_layout(codes: Sequence[Code]) -> data.StructLayout:
+    """A received symbol. Its ``code`` counts on a strand's first."""
+    return data.StructLayout({"symbol": codes[0].symbol_bits, "last": 1, "code": range(len(codes))})
+
 
 def placed_layout(codes: Sequence[Code]) -> data.StructLayout:
     """A received symbol, and its place in its frame."""
@@ -37,11 +52,10 @@ class Deframer(wiring.Component):
     def __init__(self, rows: Rows) -> None:
         self._rows = rows
         codes = rows.codes
-        beat = {"symbol": codes[0].symbol_bits, "last": 1, "code": range(len(codes))}
         super().__init__(
             {
                 "arrives": In(1),
-                "arriving": In(data.StructLayout(beat)),
+                "arriving": In(beat_layout(codes)),
                 "placed": Out(placed_layout(codes)),
                 "row": Out(rows.address),
             }
@@ -55,11 +69,12 @@ class Deframer(wiring.Component):
         symbol = Signal.like(arriving.symbol, reset_less=True)
         complemented = Signal(reset_less=True)
         in_codeword = Signal(reset_less=True)
-        in_bridge = Signal(max(code.bridge_length for code in codes), reset_less=True)
+        in_bridge = Signal(max(map(trailer_length, codes)), reset_less=True)
 
         # One-hot from the codeword's final symbol on.
         places = Cat(in_codeword & cursor.final, in_bridge)
-        closing = named(m, "closing", select(cursor.code, [places[c.bridge_length] for c in codes]))
+        ends = [places[trailer_length(code)] for code in codes]
+        closing = named(m, "closing", select(cursor.code, ends))
         next_in_codeword = cursor.start | in_codeword & ~cursor.final
         m.d.comb += [
             cursor.start.eq(closing | last),

@@ -12,14 +12,15 @@ from dloco.model import Code, Scheme
 from ...parts.bridge import BridgeCheck, per_scheme, written_bits
 from ...parts.checksum import Checksum
 from ...parts.logic import at_least, named, select
-from .deframer import placed_layout
+from .deframer import OUTCOME, placed_layout
 
 
 class FrameCheck(wiring.Component):
     """Checks all of a frame but its index, one ``placed`` symbol at a time.
 
     The frame's ``report`` is ``finished`` a clock after the next frame's first symbol, on which
-    its bridge depends, or two clocks after the strand's last.
+    its bridge depends, or two clocks after the strand's last. In scheme V the corrector has
+    checked the bridge, so every frame finishes as a strand's last does.
     """
 
     def __init__(self, codes: Sequence[Code]) -> None:
@@ -31,6 +32,7 @@ class FrameCheck(wiring.Component):
                 "cut": 1,
                 "mismatch": 1,
                 "bits": 2,
+                "corrected": 1,
                 "last": 1,
                 "code": range(len(codes)),
             }
@@ -56,7 +58,7 @@ class FrameCheck(wiring.Component):
 
         so_far = Signal.like(self.report, reset_less=True)
         complemented = Signal(reset_less=True)
-        longest_bridge = max(code.bridge_length for code in codes)
+        longest_bridge = max(0 if code.corrects else code.bridge_length for code in codes)
         latest = Signal(data.ArrayLayout(2, longest_bridge + 1), reset_less=True)
         with m.If(placed.valid):
             m.d.sync += [
@@ -71,7 +73,11 @@ class FrameCheck(wiring.Component):
             m.d.sync += so_far.too_long.eq(self.too_long | so_far.too_long & ~placed.first)
             m.d.sync += so_far.foreign.eq(foreign | so_far.foreign & ~placed.first)
 
+        outcome = OUTCOME(latest[0])
+
         def check_bridge(scheme: Scheme) -> Value:
+            if scheme is Scheme.V:
+                return outcome.mismatch
             m.submodules[f"bridge_{scheme.name}"] = check = BridgeCheck(scheme)
             length = scheme.bridge_length
             m.d.comb += [
@@ -84,13 +90,16 @@ class FrameCheck(wiring.Component):
             return Cat(check.mismatch, written_bits(scheme, check.bits, complemented))
 
         checked = named(m, "checked", select(so_far.code, per_scheme(codes, check_bridge)))
+        corrects = select(so_far.code, [code.corrects for code in codes])
+        complete = named(m, "complete", so_far.last | corrects)
         waiting = Signal()
         report = Signal.like(self.report, reset_less=True)
         m.d.comb += self.report.eq(report)
         m.d.sync += [
-            waiting.eq(Mux(placed.valid, placed.closing | placed.last, waiting & ~so_far.last)),
-            self.finished.eq(waiting & (so_far.last | placed.valid)),
+            waiting.eq(Mux(placed.valid, placed.closing | placed.last, waiting & ~complete)),
+            self.finished.eq(waiting & (complete | placed.valid)),
             report.eq(so_far),
             Cat(report.mismatch, report.bits).eq(checked),
+            report.corrected.eq(corrects & outcome.corrected),
         ]
         return m
