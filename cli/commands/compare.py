@@ -15,7 +15,7 @@ from dloco.model import Code, InputError, Scheme, ToolError
 from dloco.support.files import build_dir, write_whole
 from dloco.synth import PARTS, Design, Job, Library, Row, compare, prepare_tools
 from dloco.synth.comparison.columns import tabulate
-from dloco.synth.comparison.crossing import crossings
+from dloco.synth.comparison.crossing import crossings, rom_crossings
 from dloco.synth.comparison.design import ARCHS
 from dloco.synth.comparison.row import beside_separate_cores, to_csv, to_json
 from dloco.synth.comparison.sweep import sharing_designs, sweep_codes, sweep_designs
@@ -189,7 +189,7 @@ def _write_files(rows: Sequence[Row], folder: Path) -> list[str]:
 def _print_report(rows: Sequence[Row], paths: bool) -> None:
     print(table(tabulate(rows)))
     print(f"\n{textwrap.fill(_legend(rows), 100)}")
-    for crossing in crossings(rows):
+    for crossing in [*crossings(rows), *rom_crossings(rows)]:
         print(crossing)
     routed = [row for row in rows if row.log]
     if routed and not paths:
