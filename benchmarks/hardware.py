@@ -51,8 +51,8 @@ class Bench:
 
 
 def cores(arch: str, codes: Iterable[Code] = (Code(),), rom: str | None = None, **lists):
-    """Encoders and then decoders, where there are such."""
-    return sweep_designs(Role, codes, [arch], [rom], lambda reason: None, **lists)
+    """Encoders and then decoders."""
+    return sweep_designs(Role, codes, [arch], [rom], say, **lists)
 
 
 def over_lengths(arch: str, lengths: Iterable[int], part: Part, rom: str | None = None):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from dloco.hdl import Arch, CoreSpec, Depth, Role, Rom, Target
-from dloco.model import Code, InputError
+from dloco.model import Code
 
 from .protocol import (
     BAUD,
@@ -39,16 +39,11 @@ class Design:
         vars(self).update(depth=spec.depth, target=spec.target)
 
     def __str__(self) -> str:
-        cores = str(self.decoder).replace(Role.DECODER, "cores")
-        rom = self.encoder.rom
-        return cores if rom is self.rom else f"{cores} (the encoder has its {rom} ROM)"
+        return str(self.decoder).replace(Role.DECODER, "cores")
 
     @property
     def encoder(self) -> CoreSpec:
-        try:
-            return replace(self.decoder, role=Role.ENCODER)
-        except InputError:  # it needs a ROM where the decoder does not
-            return CoreSpec(Role.ENCODER, self.codes, target=self.target)
+        return replace(self.decoder, role=Role.ENCODER)
 
     @property
     def decoder(self) -> CoreSpec:

@@ -139,7 +139,12 @@ def _sweep(args: Namespace) -> list[Design]:
         targets=_targets(args),
         buses=args.bus or [None],
     )
-    _check_choice(len(designs), reasons)
+    if not designs:
+        raise InputError(f"nothing to compare: {reasons[0]}")
+    if len(designs) > MAX_DESIGNS:
+        raise InputError(f"these lists make {len(designs):,} cores; the limit is {MAX_DESIGNS:,}")
+    for reason in dict.fromkeys(reasons):
+        say(f"left out: {reason}")
     return designs
 
 
@@ -148,27 +153,14 @@ def _sharing_groups(args: Namespace) -> list[list[Design]]:
     if args.baseline or args.depth or set(args.arch or ()) - {Arch.SERIAL}:
         raise InputError("--code compares serial cores only: drop --arch, --depth and --baseline")
     choices = product(args.role or Role, args.rom or [None], _targets(args), args.bus or [None])
-    groups, reasons = [], []
-    for role, rom, target, bus in dict.fromkeys(choices):
-        try:
-            groups.append(sharing_designs(role, codes, rom, target, bus))
-        except InputError as error:
-            reasons.append(str(error))
-    _check_choice(sum(map(len, groups)), reasons)
-    return groups
+    return [
+        sharing_designs(role, codes, rom, target, bus)
+        for role, rom, target, bus in dict.fromkeys(choices)
+    ]
 
 
 def _targets(args: Namespace) -> list[str]:
     return args.target or [Target.ASIC if args.liberty else Target.FPGA]
-
-
-def _check_choice(designs: int, left_out: Sequence[str]) -> None:
-    if not designs:
-        raise InputError(f"nothing to compare: {left_out[0]}")
-    if designs > MAX_DESIGNS:
-        raise InputError(f"these lists make {designs:,} cores; the limit is {MAX_DESIGNS:,}")
-    for reason in dict.fromkeys(left_out):
-        say(f"left out: {reason}")
 
 
 def _write_files(rows: Sequence[Row], folder: Path) -> list[str]:

@@ -20,6 +20,7 @@ def designs(role):
     for code, arch in product(SCHEMES + OTHERS, Arch):
         yield Design.of(role, code, arch)
     yield Design.of(role, SCHEMES[-1], "serial", "cardinality")
+    yield Design.of(role, SCHEMES[-1], "serial", "none")
     yield Design.of(role, Code(4, 2, q=5), "serial")
     yield Design.of(role, Code(3, 2, "none"), "table")
     yield Design(CoreSpec(role, SCHEMES))
@@ -91,6 +92,7 @@ def measured(spec):
     [
         (Code(), "serial", "contribution"),
         (Code(), "serial", "cardinality"),
+        (Code(9), "serial", "none"),
         (Code(13, 2), "serial", "contribution"),
         (Code(9), "pipelined", "contribution"),
         (SHARED, "serial", "contribution"),

@@ -13,6 +13,7 @@ from dloco.cli.commands import synth
     [
         ("", "serial cores for 21:3:IV 21:2:II-B 21:1:II-B, contribution ROM"),
         ("--rom cardinality", "serial cores for 21:3:IV 21:2:II-B 21:1:II-B, cardinality ROM"),
+        ("-m 99 --rom none", "serial cores for 99:3:IV, no ROM"),
         ("-m 21", "serial cores for 21:3:IV, contribution ROM"),
         ("-l 2", "serial cores for 21:2:II-B, contribution ROM"),
         ("--scheme i", "serial cores for 21:3:I, contribution ROM"),
