@@ -3,15 +3,18 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
-from amaranth import Cat, Const, Module, Value
+from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib.memory import Memory
 
 from dloco.model import Code
 
+from .logic import select
+
 Row = TypeVar("Row")
 
-# Left to itself, Yosys builds tables of a few thousand bits from LUTs.
-FEWEST_BLOCK_RAM_BITS = 1024
+# Left to itself, Yosys builds tables of a few thousand bits from LUTs. With these limits, a
+# table that stays there takes fewer cells than the next longer codeword adds.
+FEWEST_BLOCK_RAM_BITS = 256
 DEEPEST_IN_LUTS = 32
 
 
@@ -55,6 +58,13 @@ def read_rom(m: Module, name: str, words: Sequence[int], width: int, address: Va
     m.d.comb += port.addr.eq(address)
     read = dict(zip(varying, port.data, strict=False))
     return Cat(read.get(bit, words[0] >> bit & 1) for bit in range(width))
+
+
+def read_logic(m: Module, name: str, words: Sequence[int], width: int, address: Value) -> Value:
+    """Like :func:`read_rom`, from gates that no tool will take for a memory."""
+    word = Signal(width, name=name, reset_less=True)
+    m.d.sync += word.eq(select(address, words))
+    return word
 
 
 def stored_bits(rows: Iterable[Iterable[int]]) -> int:

@@ -31,17 +31,20 @@ def header_layout(spec: CoreSpec) -> data.StructLayout:
 
 
 def found_layout(spec: CoreSpec) -> data.StructLayout:
-    """A symbol with its codeword's header, whose lean is right only at the final symbol."""
+    """A symbol with its codeword's header, whose lean is right only at the final symbol.
+
+    Nothing is marked final unless it is valid.
+    """
     return data.StructLayout(
         {"valid": 1, "marked": symbol_layout(spec), "first": 1, "header": header_layout(spec)}
     )
 
 
 class SerialCodewords(wiring.Component):
-    """Finds one symbol of a codeword each clock. Latency 2.
+    """Finds one symbol of a codeword on each clock with ``advance``. Latency 2.
 
-    If it ``rests``, it takes each message in a clock of its own, whether or not ``o`` is stalled,
-    so that ``i.ready`` does not depend on ``o.ready``. If not, codewords follow with no pause.
+    If it ``rests``, it takes each message in a clock of its own, even while it is stalled, so that
+    ``i.ready`` does not depend on ``advance``. If not, codewords follow with no pause.
     """
 
     latency = 2
@@ -50,7 +53,7 @@ class SerialCodewords(wiring.Component):
         self._spec, self._rests = spec, rests
         self._scale = scale = Scale(Rows(spec.codes))
         self._thresholds = THRESHOLDS[spec.rom](scale)
-        self._cuts = Cuts(scale)
+        self._cuts = Cuts(scale, spec.rom)
         compared = self._cuts.adder_width
         self.adder_width = max(
             chain_length(scale.width, compared), self._thresholds.adder_width, compared
@@ -85,29 +88,22 @@ class SerialCodewords(wiring.Component):
         m.d.sync += busy.eq(busy & ~finishes | self.i.valid & self.i.ready)
         symbol = named(m, "symbol", self._step(loop, cursor, message))
 
-        found = Signal.like(self.found, reset_less=True)
-        valid, final = Signal(), Signal()
-        m.d.comb += [
-            self.found.eq(found),
-            self.found.valid.eq(valid),
-            self.found.marked.final.eq(final),
-        ]
+        found = self.found
         m.d.sync += [
-            valid.eq(chosen(self.advance, busy, valid)),
-            final.eq(chosen(self.advance, busy & cursor.final, final)),
+            found.valid.eq(chosen(self.advance, busy, found.valid)),
+            found.marked.final.eq(chosen(self.advance, busy & cursor.final, found.marked.final)),
         ]
-        output.d.sync += [
-            found.marked.eq(Cat(symbol, cursor.final, cursor.opens_sum)),
-            found.first.eq(cursor.first),
-            found.header.frame.eq(message.frame),
-        ]
+        unreset = Cat(found.marked.symbol, found.marked.opens_sum, found.first, found.header.frame)
+        held = Signal(len(unreset), reset_less=True)
+        output.d.sync += held.eq(Cat(symbol, cursor.opens_sum, cursor.first, message.frame))
+        m.d.comb += unreset.eq(held)
         if any(code.balanced for code in self._spec.codes):
             output.submodules.lean = counter = LeanCounter(self._spec.codes, message.frame.shape())
             m.d.comb += [
                 counter.first.eq(cursor.first),
                 counter.symbol.eq(symbol),
                 counter.frame.eq(message.frame),
-                self.found.header.lean.eq(counter.lean),
+                found.header.lean.eq(counter.lean),
             ]
         return m
 

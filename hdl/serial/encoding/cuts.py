@@ -1,9 +1,9 @@
 """The serial encoder's narrow comparators."""
 
-from collections.abc import Sequence
-from itertools import zip_longest
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, zip_longest
 
-from amaranth import Module
+from amaranth import Module, Value
 from amaranth.build import Platform
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -11,8 +11,9 @@ from amaranth.lib.wiring import In, Out
 from dloco.model import Code
 
 from ...parts.logic import at_least
-from ...parts.rom import read_rom, stored_bits
+from ...parts.rom import read_logic, read_rom, stored_bits
 from ...parts.step import cut_ranges, roundest
+from ...spec import Rom
 from .scale import Scale
 
 
@@ -23,7 +24,9 @@ class Cuts(wiring.Component):
     cuts serves every row and there is no table.
     """
 
-    def __init__(self, scale: Scale) -> None:
+    def __init__(self, scale: Scale, rom: Rom) -> None:
+        self._read = read_logic if rom is Rom.NONE else read_rom
+
         def next_ranges(code: Code, position: int) -> list[range]:
             if position == 0:
                 return []
@@ -50,16 +53,24 @@ class Cuts(wiring.Component):
 
     def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
-        for n, cuts in enumerate(self._cuts):
-            if len(cuts) == 1:
-                passed = at_least(self.residual, cuts[0])
-            else:
-                # Stored negated, so that the comparison is the carry of an addition.
-                spare = _spare_bits(cuts)
-                top, negated = self.residual[spare:], [-(cut >> spare) for cut in cuts]
-                passed = (top + read_rom(m, f"cut_{n}", negated, len(top), self.row))[-1]
-            m.d.comb += self.passed[n].eq(passed)
+        compared = self._compare(m, [cuts for cuts in self._cuts if len(cuts) > 1])
+        for passed, cuts in zip(self.passed, self._cuts, strict=False):
+            fixed = len(cuts) == 1
+            m.d.comb += passed.eq(at_least(self.residual, cuts[0]) if fixed else next(compared))
         return m
+
+    def _compare(self, m: Module, moving: list[list[int]]) -> Iterator[Value]:
+        """A row's cuts share one word. Each is negated, so that comparing is adding."""
+        tops = [self.residual[_spare_bits(cuts) :] for cuts in moving]
+        words = [0] * len(moving[0])
+        *offsets, width = accumulate(map(len, tops), initial=0)
+        for cuts, top, offset in zip(moving, tops, offsets, strict=True):
+            spare = _spare_bits(cuts)
+            for row, cut in enumerate(cuts):
+                words[row] |= -(cut >> spare) % (1 << len(top)) << offset
+        word = self._read(m, "rom", words, width, self.row)
+        for top, offset in zip(tops, offsets, strict=True):
+            yield (top + word[offset : offset + len(top)])[-1]
 
 
 def _choose_cuts(ranges: Sequence[range | None]) -> list[int]:
