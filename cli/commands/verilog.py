@@ -9,7 +9,7 @@ from dloco.hdl import CoreSpec, Role, fusesoc_core, verilog
 from dloco.model import InputError
 from dloco.support.files import whole_file
 
-from ..options import add_code_options, add_core_options, codes_from
+from ..options import add_bus_option, add_code_options, add_core_options, codes_from
 from ..terminal import say
 
 
@@ -17,6 +17,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("role", choices=[role.value for role in Role], help="which core")
     add_code_options(parser, several=True)
     add_core_options(parser)
+    add_bus_option(parser)
     parser.add_argument(
         "--name", metavar="TOP", help="the top module (default: dloco_encoder or dloco_decoder)"
     )
@@ -35,7 +36,13 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     spec = CoreSpec(
-        args.role, codes_from(args), args.arch, args.rom, depth=args.depth, target=args.target
+        args.role,
+        codes_from(args),
+        args.arch,
+        args.rom,
+        depth=args.depth,
+        target=args.target,
+        bus=args.bus,
     )
     if args.output == "-":
         if args.fusesoc or args.testbench:

@@ -6,12 +6,26 @@ from dloco.model.alphabet import BASES
 from ..core import Core
 from ..spec import Arch, CoreSpec, Role
 from .axi import PORT_FOR_FIELD, axi_widths
+from .bus.wrapper import BusWrapper
+
+# By whether a side of the bus carries messages, and whether it comes in.
+_BUS_CONTENT = {
+    (True, True): "bytes, high bit first, to be padded with zeros to whole frames",
+    (True, False): "the whole bytes of the messages, high bit first",
+    (False, True): "ASCII A, C, G and T in either case",
+    (False, False): "ASCII A, C, G and T",
+}
 
 
 def datasheet(core: Core, name: str) -> list[str]:
     """Lines that give the core's codes, port layout and latency."""
     spec = core.spec
     beat = "symbol" if spec.arch is Arch.SERIAL else "frame"
+    padding = (
+        "unkept lanes mean nothing"
+        if spec.bus
+        else "unused high bits are ignored on input and zero on output"
+    )
     options = "".join(f", {option}" for option in spec.options)
     several = len(spec.codes) > 1
     return [
@@ -24,15 +38,20 @@ def datasheet(core: Core, name: str) -> list[str]:
             for line in _describe(code, f"Code {number}" if several else "Code")
         ),
         "",
-        "Ports (AXI4-Stream; unused high bits are ignored on input and zero on output):",
+        f"Ports (AXI4-Stream; {padding}):",
         f"  {'clk, rst':22}rising edge; reset is synchronous, active high, and needs one clock",
         *_ports(spec, "s_axis"),
         *_ports(spec, "m_axis"),
         "",
-        f"Latency: {core.latency} clocks from a strand's first beat in to its first beat out"
-        + (", for code 0." if several else "."),
+        _latency(core) + (", for code 0." if several else "."),
         "A frame is finished only when the next one, or tlast, has come in.",
     ]
+
+
+def _latency(core: Core) -> str:
+    if isinstance(core, BusWrapper):
+        return f"Latency: {core.core.latency} clocks, and more to fill a frame and a beat"
+    return f"Latency: {core.latency} clocks from a strand's first beat in to its first beat out"
 
 
 def _describe(code: Code, label: str) -> list[str]:
@@ -49,7 +68,10 @@ def _ports(spec: CoreSpec, side: str) -> list[str]:
     layout = spec.input_layout if incoming else spec.output_layout
     used = f"[{layout['data'].width - 1}:0]"
     alphabet = " ".join(f"{base}={n}" for n, base in enumerate(BASES))
-    if incoming == (spec.role is Role.ENCODER):
+    messages = incoming == (spec.role is Role.ENCODER)
+    if spec.bus:
+        content = _BUS_CONTENT[messages, incoming] + "; lane 0 first"
+    elif messages:
         content = f"{used} one message, right-aligned"
     elif spec.arch is Arch.PIPELINED:
         content = f"{used} one frame, first symbol in [1:0]; {alphabet}"
@@ -57,11 +79,14 @@ def _ports(spec: CoreSpec, side: str) -> list[str]:
         content = f"{used} one symbol" + (f"; {alphabet}" if spec.codes[0].q == 4 else "")
     meanings = {
         "data": content,
+        "keep": "all ones, but a packet's last beat may keep only its low lanes",
         "last": "a strand's final beat",
         "id": "code number, read on a strand's first beat; unknown means 0"
         if incoming
         else "the code that was used",
-        "flags": "flagged: [0] any cause, [1] run, [2] index range, [3] bridge, [4] cut"
+        "flags": ("so far" if spec.bus else "flagged")
+        + f": [0] any cause, [1] run, [2] {'range or no base' if spec.bus else 'index range'},"
+        + " [3] bridge, [4] cut"
         + "; [5] corrected" * (spec.flag_bits > len(Flag)),
     }
     lines = []

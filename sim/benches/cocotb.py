@@ -4,7 +4,7 @@ import os
 import pickle
 import shutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,6 +19,7 @@ from dloco.support.programs import run_program
 from ..hdl_files import exported
 from ..traffic import BenchError, Traffic
 from ..verilator.build import build_with_verilator
+from .packets import Packet, random_packets
 
 JOB = "job.pickle"
 WAVES = "dump.vcd"
@@ -27,7 +28,7 @@ TIMESCALE = "`timescale 1ns/1ps\n"
 
 def check_in_cocotb(
     spec: CoreSpec,
-    traffic: Traffic,
+    traffic: Traffic | Sequence[Packet],
     *,
     simulator: str = "verilator",
     seed: int = 0,
@@ -36,7 +37,8 @@ def check_in_cocotb(
 ) -> None:
     """Send the traffic under stalls; raise :class:`BenchError` if the core does anything wrong.
 
-    ``verilog`` stands in for the exported core. ``waves`` names a VCD file to write.
+    A core on a bus takes packets as its traffic. ``verilog`` stands in for the exported core.
+    ``waves`` names a VCD file to write.
     """
     require_cocotb(simulator)
     top, verilog = top_name(spec), TIMESCALE + (verilog or exported(spec))
@@ -48,6 +50,20 @@ def check_in_cocotb(
         if waves:
             shutil.move(folder / WAVES, waves)
         _judge(folder / "results.xml", log)
+
+
+def check_bus(
+    spec: CoreSpec,
+    frames: int,
+    *,
+    simulator: str = "verilator",
+    seed: int = 0,
+    waves: Path | None = None,
+) -> int:
+    """Check a core on a bus with about this many frames. Returns how many packets they made."""
+    packets = random_packets(spec, frames, seed)
+    check_in_cocotb(spec, packets, simulator=simulator, seed=seed, waves=waves)
+    return len(packets)
 
 
 def require_cocotb(simulator: str) -> None:

@@ -2,6 +2,7 @@
 
 import logging
 import pickle
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -14,44 +15,52 @@ from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStream
 from dloco.hdl import CoreSpec
 
 from .. import beats
-from ..beats import Beat
+from ..beats import Beat, Beats
 from ..stimulus import stalls
-from ..traffic import BenchError, Fault, Traffic, compare, patience
+from ..traffic import BenchError, Exchange, Fault, compare, patience
 from .cocotb import JOB
+from .packets import BusBeat, Packet, compare_packets
+
+BUS_RESETS = 3
 
 
 @cocotb.test()
 async def stream_under_stalls(dut: Any) -> None:
-    """Part of the traffic, a reset in the middle of it, and then all of the traffic."""
+    """Part of the traffic, resets in the middle of it, and then all of the traffic."""
     spec, traffic, seed = pickle.loads(Path(JOB).read_bytes())
     random = Random(seed)
     logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
-    # One lane makes each element of a frame a whole beat.
-    source = AxiStreamSource(
-        AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, dut.rst, byte_lanes=1
-    )
-    sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk, dut.rst, byte_lanes=1)
+    # Without tkeep, one lane makes each element of a frame a whole beat.
+    lanes = {} if spec.bus else {"byte_lanes": 1}
+    source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, dut.rst, **lanes)
+    sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk, dut.rst, **lanes)
     source.set_pause_generator(stalls(spec, random.getrandbits(32)))
     sink.set_pause_generator(stalls(spec, random.getrandbits(32)))
     Clock(dut.clk, 10, "ns").start(start_high=False)
 
-    for clock_limit in random.randint(1, patience(spec)), None:
+    resets = [random.randint(1, patience(spec)) for _ in range(BUS_RESETS if spec.bus else 1)]
+    for clock_limit in *resets, None:
         dut.rst.value = 1
         await ClockCycles(dut.clk, 1)
         source.clear()
         sink.clear()
         dut.rst.value = 0
         for sent, _ in traffic:
-            data, _, ids, _ = zip(*beats.to_list(sent), strict=True)
-            source.send_nowait(AxiStreamFrame(data, tid=list(ids)))
+            source.send_nowait(_of_bytes(sent, source.byte_lanes) if spec.bus else _of_beats(sent))
         await _watch(dut, spec, traffic, clock_limit)
-        received = beats.from_list(_received(sink), spec.output_layout)
-        compare(spec, traffic, received, whole=clock_limit is None)
+        if spec.bus:
+            compare_packets(spec, traffic, [*_bus_beats(sink)], whole=clock_limit is None)
+        else:
+            received = beats.from_list(_beats(sink), spec.output_layout)
+            compare(spec, traffic, received, whole=clock_limit is None)
+        traffic = [*traffic[1:], traffic[0]]
 
 
-async def _watch(dut: Any, spec: CoreSpec, traffic: Traffic, clock_limit: int | None) -> None:
+async def _watch(
+    dut: Any, spec: CoreSpec, traffic: Sequence[Exchange | Packet], clock_limit: int | None
+) -> None:
     """Hold the ports to the stream rules until the core falls quiet or the clocks are up."""
-    names = [f"m_axis_{name}" for name in ("tdata", "tlast", "tid", "tuser")]
+    names = [f"m_axis_{name}" for name in ("tdata", "tkeep", "tlast", "tid", "tuser")]
     payload = [getattr(dut, name) for name in names if hasattr(dut, name)]
     to_send = sum(len(exchange.sent) for exchange in traffic)
     to_receive = sum(len(exchange.expected) for exchange in traffic)
@@ -65,7 +74,7 @@ async def _watch(dut: Any, spec: CoreSpec, traffic: Traffic, clock_limit: int | 
             if not port.value.is_resolvable:
                 raise BenchError(f"{when}, {port._name} is {port.value}")
         if clock == 1 and (valid.value or ready.value):
-            raise BenchError(f"{when}, tready or tvalid is still high")
+            raise BenchError(f"{when}, {Fault.RESET}")
         output = [port.value for port in payload] if valid.value else None
         if stalled not in (None, output):
             raise BenchError(f"{when}, {Fault.UNSTABLE}")
@@ -83,11 +92,34 @@ async def _watch(dut: Any, spec: CoreSpec, traffic: Traffic, clock_limit: int | 
         raise BenchError(f"{when}, a beat too many came out")
 
 
-def _received(sink: AxiStreamSink) -> list[Beat]:
-    received: list[Beat] = []
+def _of_beats(sent: Beats) -> AxiStreamFrame:
+    data, _, ids, _ = zip(*beats.to_list(sent), strict=True)
+    return AxiStreamFrame(data, tid=list(ids))
+
+
+def _of_bytes(sent: list[BusBeat], lanes: int) -> AxiStreamFrame:
+    return AxiStreamFrame(
+        b"".join(beat.data.to_bytes(lanes, "little") for beat in sent),
+        tkeep=[beat.keep >> lane & 1 for beat in sent for lane in range(lanes)],
+        tid=[beat.id for beat in sent for _ in range(lanes)],
+    )
+
+
+def _beats(sink: AxiStreamSink) -> Iterator[Beat]:
+    for beat in _bus_beats(sink):
+        yield Beat(beat.data, beat.last, beat.id, beat.flags)
+
+
+def _bus_beats(sink: AxiStreamSink) -> Iterator[BusBeat]:
+    """The sink lists each lane of a packet, with its share of every signal that the core has."""
     while not sink.empty():
         frame = sink.recv_nowait(compact=False)
-        zeros = [0] * len(frame.tdata)
-        lasts = [*zeros[1:], 1]
-        received += map(Beat, frame.tdata, lasts, frame.tid or zeros, frame.tuser or zeros)
-    return received
+        for start in range(0, len(frame.tdata), sink.byte_lanes):
+            lanes = slice(start, start + sink.byte_lanes)
+            yield BusBeat(
+                data=sum(byte << 8 * lane for lane, byte in enumerate(frame.tdata[lanes])),
+                keep=sum(kept << lane for lane, kept in enumerate(frame.tkeep[lanes])),
+                last=int(lanes.stop == len(frame.tdata)),
+                id=frame.tid[start] if frame.tid else 0,
+                flags=frame.tuser[start] if frame.tuser else 0,
+            )

@@ -11,13 +11,16 @@
 
 module @NAME@_tb;
   localparam IN_BEATS = @IN_BEATS@, OUT_BEATS = @OUT_BEATS@;
-  localparam IN_WIDTH = @IN_WIDTH@, OUT_WIDTH = @OUT_WIDTH@;
+  localparam IN_DATA = @IN_DATA@, OUT_DATA = @OUT_DATA@;
+  localparam LANES = @LANES@, KEEP = @KEEP@;  // of tkeep, and of its column; 0 without a byte bus
+  localparam IN_WIDTH = KEEP + IN_DATA, OUT_WIDTH = KEEP + OUT_DATA;
   localparam MESSAGE_BITS = @MESSAGE_BITS@, USER_WIDTH = @USER_WIDTH@;
   localparam PATIENCE = @PATIENCE@;  // clocks without a beat that count as a hang
 
-  // A line of either file is tlast (4 bits), tid (4), tuser (8) and tdata.
+  // A line of either file is tlast (4 bits), tid (4), tuser (8), any tkeep, and tdata.
+  // On a byte bus an output line starts with the bits of tuser that may be set early (8).
   reg [IN_WIDTH+15:0] stimulus[0:IN_BEATS-1];
-  reg [OUT_WIDTH+15:0] expected[0:OUT_BEATS-1];
+  reg [OUT_WIDTH+23:0] expected[0:OUT_BEATS-1];
   initial begin
     $readmemh("@NAME@_in.hex", stimulus);
     $readmemh("@NAME@_out.hex", expected);
@@ -38,16 +41,17 @@ module @NAME@_tb;
 @UNUSED@
   @NAME@ core (
       .clk(clk), .rst(rst),
-      .s_axis_tdata(s_beat[IN_WIDTH-1:0]), .s_axis_tlast(s_beat[IN_WIDTH+12]),
+      .s_axis_tdata(s_beat[IN_DATA-1:0]), .s_axis_tlast(s_beat[IN_WIDTH+12]),
       .s_axis_tvalid(s_valid), .s_axis_tready(s_ready),
-@PORTS@      .m_axis_tdata(m_data), .m_axis_tlast(m_last),
+@PORTS@      .m_axis_tdata(m_data[OUT_DATA-1:0]), .m_axis_tlast(m_last),
       .m_axis_tvalid(m_valid), .m_axis_tready(m_ready)
   );
 
-  integer clocks = 0, sent = 0, received = 0, quiet = 0;
+  integer clocks = 0, sent = 0, received = 0, quiet = 0, lane;
   reg [31:0] noise = 1;
   reg stalled = 0;
-  reg [OUT_WIDTH+15:0] held, difference;
+  reg [OUT_WIDTH+15:0] held, wanted, difference;
+  reg [7:0] early;
 
   task fail(input [8*48-1:0] cause);
     begin
@@ -72,11 +76,15 @@ module @NAME@_tb;
       end
       if (m_valid && m_ready) begin
         if (received == OUT_BEATS) fail("a beat too many came out");
-        difference = m_beat ^ expected[received];
-        // The message of a flagged frame is unspecified.
-        if (expected[received][OUT_WIDTH]) difference = difference >> MESSAGE_BITS;
+        {early, wanted} = expected[received];
+        difference = m_beat ^ wanted;
+        difference[OUT_WIDTH+:8] = difference[OUT_WIDTH+:8] & ~early;
+        // Lanes that are not kept are unspecified, as is a flagged message without a byte bus.
+        for (lane = 0; lane < LANES; lane = lane + 1)
+          if (!wanted[OUT_DATA+lane]) difference[8*lane+:8] = 0;
+        if (LANES == 0 && wanted[OUT_WIDTH]) difference = difference >> MESSAGE_BITS;
         if (difference != 0) begin
-          $display("got %h, expected %h", m_beat, expected[received]);
+          $display("got %h, expected %h", m_beat, wanted);
           fail("the beat is wrong");
         end
         received = received + 1;

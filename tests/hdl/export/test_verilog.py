@@ -23,6 +23,8 @@ SPECS = [
         CoreSpec(role, Code(6, 2, q=5), rom="cardinality"),
         CoreSpec(role, Code(1, 3, "none"), "pipelined"),
         CoreSpec(role, Code(4, 1, "I"), "pipelined"),
+        CoreSpec(role, Code(1, 1, "I"), bus=8),
+        CoreSpec(role, MIXED[1:], bus=64),
     ]
 ]
 
@@ -70,6 +72,11 @@ def axi(side, forward, backward, **widths):
             CoreSpec("decoder", [Code(9), Code(33)]),
             {"tdata": 8, "tlast": 1, "tid": 4},
             {"tdata": 72, "tlast": 1, "tid": 4, "tuser": 5},
+        ),
+        (
+            CoreSpec("decoder", Code(3), bus=512),
+            {"tdata": 512, "tkeep": 64, "tlast": 1},
+            {"tdata": 512, "tkeep": 64, "tlast": 1, "tuser": 5},
         ),
     ],
 )

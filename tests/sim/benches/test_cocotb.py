@@ -1,11 +1,16 @@
+import subprocess
+from pathlib import Path
+
 import pytest
 from broken_cores import FAULTS, broken_verilog
 
 from dloco.hdl import Arch, CoreSpec, Role
+from dloco.hdl.export.asic import without_initial_values
 from dloco.model import Code, InputError
 from dloco.sim import BenchError, check_in_cocotb, random_traffic
 from dloco.sim.beats import ID
-from dloco.sim.hdl_files import without_initial_values
+from dloco.sim.benches import cocotb
+from dloco.sim.benches.packets import packet
 
 SIMULATORS = ["verilator", pytest.param("icarus", marks=pytest.mark.icarus)]
 SEVERAL = [Code.parse(text) for text in ("21:3:IV", "13:2:II-B", "6:3:III", "4:1:none")]
@@ -51,6 +56,46 @@ def test_a_fault_is_named_on_verilator():
     verilog = broken_verilog(SMALL, "flips a bit")
     with pytest.raises(BenchError, match="but the model has"):
         check_in_cocotb(SMALL, random_traffic(SMALL, 40), verilog=verilog)
+
+
+@pytest.mark.parametrize("simulator", SIMULATORS)
+@pytest.mark.parametrize(
+    "spec",
+    [
+        CoreSpec("encoder", [Code(5), Code(4, 1, "none")], bus=32),
+        CoreSpec("decoder", Code(5), "pipelined", bus=128),
+    ],
+    ids=str,
+)
+def test_bytes_on_a_bus_under_stalls_and_resets(spec, simulator):
+    assert cocotb.check_bus(spec, 80, simulator=simulator) > 5
+
+
+@pytest.mark.icarus
+def test_a_wrong_byte_is_named():
+    spec = CoreSpec("encoder", Code(3, 3), bus=16)
+    mismatched = packet(spec, b"one")._replace(expected=packet(spec, b"two").expected)
+    with pytest.raises(BenchError, match=r"of packet 0 is .* but the model has"):
+        check_in_cocotb(spec, [mismatched], simulator="icarus")
+
+
+def test_the_library_path_suits_a_linker_like_apples(tmp_path, monkeypatch):
+    linker = tmp_path / "ld"
+    linker.write_text(
+        """#!/bin/sh
+        while [ $# -gt 0 ]; do
+          case "$1" in -rpath=*) exit 1;; -rpath) echo "$2";; esac; shift
+        done"""
+    )
+    linker.chmod(0o755)
+
+    def link_only(sources, top, options, link):
+        command = ["g++", f"-B{tmp_path}", *link]
+        return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+    monkeypatch.setattr(cocotb, "build_with_verilator", link_only)
+    monkeypatch.setattr("cocotb_tools.config.libs_dir", Path("/my libs, too"))
+    assert cocotb.SIMULATORS["verilator"](tmp_path, "", "top", False) == ["/my libs, too\n"]
 
 
 def test_an_unknown_simulator_is_refused():

@@ -13,6 +13,10 @@ SPECS = [
     CoreSpec("decoder", [Code(), Code(13, 2, "II-B")]),
     CoreSpec("encoder", Code(5, 3), "pipelined"),
 ]
+ON_A_BUS = [
+    CoreSpec("encoder", Code(3, 2, "I"), "pipelined", bus=64),
+    CoreSpec("decoder", [Code(5), Code(2, 2, "I")], bus=16),
+]
 
 
 def on_icarus(folder, core, bench):
@@ -54,6 +58,22 @@ def test_a_core_passes_until_its_vectors_change(spec, simulator, tmp_path):
     assert_fails(run(), "beat 0: the beat is wrong")
     vectors.unlink()
     assert_fails(run(), "missing")
+
+
+@pytest.mark.icarus
+@pytest.mark.parametrize("spec", ON_A_BUS, ids=str)
+def test_a_core_on_a_bus_passes_until_a_vector_changes(spec, tmp_path):
+    run = prepare(tmp_path, on_icarus, spec, verilog(spec, "mine"), "mine")
+    assert run().stdout.startswith("PASS")
+
+    vectors = tmp_path / "mine_out.hex"
+    heading, *beats = (line.split("_") for line in vectors.read_text().splitlines())
+    place = next(n for n, beat in enumerate(beats) if beat[1] == "1" and int(beat[4], 16))
+    for column in 3, 4, 5:  # tuser, tkeep and tdata
+        changed, right = [beat.copy() for beat in beats], beats[place][column]
+        changed[place][column] = f"{int(right, 16) ^ 1:0{len(right)}x}"
+        vectors.write_text("".join("_".join(line) + "\n" for line in [heading, *changed]))
+        assert_fails(run(), f"beat {place}: the beat is wrong")
 
 
 @pytest.mark.icarus

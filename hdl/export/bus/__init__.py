@@ -1,0 +1,1 @@
+"""A core between two byte buses: bytes on the message side, ASCII bases on the other."""

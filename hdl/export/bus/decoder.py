@@ -1,0 +1,114 @@
+"""Packets of ASCII bases to packets of bytes."""
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.build import Platform
+from amaranth.lib import data, stream, wiring
+
+from dloco.model import Flag
+from dloco.model.alphabet import BASES
+
+from ...parts.fifo import Fifo
+from ...parts.logic import gated, incremented, named, select
+from .gearbox import Gearbox
+from .wrapper import BusWrapper, fields
+
+# A character that is no base is `foreign`, and goes to the core as an A.
+LETTER = data.StructLayout({"symbol": 2, "foreign": 1})
+
+# What the core cannot know about a frame. It waits in a FIFO for the frame to come out. Only a
+# core that corrects knows where its frames end, so there a whole packet has one note.
+NOTE = data.StructLayout({"foreign": 1, "cut": 1, "empty": 1})
+
+
+class BusDecoder(BusWrapper):
+    """Reads a packet's letters, and gives the whole bytes of its messages."""
+
+    def elaborate(self, platform: Platform | None) -> Module:
+        m = Module()
+        link, id_bits = self._link, self.spec.id_bits
+        flagged = {"id_bits": id_bits, "flag_bits": self.spec.flag_bits}
+        m.submodules.core = self.core
+        m.submodules.notes = notes = Fifo(NOTE, self._frames_in_core)
+        m.submodules.to_core = to_core = Gearbox(
+            [self._lanes],
+            [self.spec.symbols_per_beat],
+            unit=LETTER.size,
+            id_bits=id_bits,
+            hold_back=1,
+        )
+        m.submodules.from_core = from_core = Gearbox(
+            self._message_sizes, [link.bits], gapless=link.gapless_at_core, **flagged
+        )
+        m.submodules.to_bus = to_bus = Gearbox(
+            [link.bits], [8 * self._lanes], hold_back=8, gapless=link.gapless_at_bus, **flagged
+        )
+
+        beat = self.i.payload
+        letters = [_read(m, *lane) for lane in zip(beat.keep, fields(beat.data, 8), strict=True)]
+        self._take_beats(m, to_core, letters, items=1)
+        self._feed_core(m, to_core.o, notes.i)
+        self._drain_core(m, notes.o, from_core.i)
+        wiring.connect(m, from_core.o, to_bus.i)
+        self._give_beats(
+            m, to_bus, [byte[::-1] for byte in fields(to_bus.o.payload.data, 8)], items=8
+        )
+        m.d.comb += self.o.payload.flags.eq(to_bus.o.payload.flags)
+        return m
+
+    def _feed_core(self, m: Module, source: stream.Interface, notes: stream.Interface) -> None:
+        """A beat that is short, or empty, goes to the core filled up with As."""
+        core, beat, codes = self.core, source.payload, self.spec.codes
+        letters = [LETTER(letter) for letter in fields(beat.data, LETTER.size)]
+        foreign = named(m, "foreign", Cat(letter.foreign for letter in letters).any())
+        final_places = [code.frame_length // len(letters) - 1 for code in codes]
+        place, was_foreign = Signal(range(max(final_places) + 1)), Signal()
+        corrects = self._corrects(beat.id)
+        frame_ends = select(beat.id, [place == final for final in final_places])
+        ends = named(m, "ends", beat.last | frame_ends & ~corrects)
+        has_note = Mux(corrects, ~was_foreign & (foreign | ends), ends)
+
+        taken = named(m, "taken", source.valid & source.ready)
+        m.d.comb += [
+            core.i.valid.eq(source.valid & notes.ready),
+            core.i.payload.data.eq(Cat(letter.symbol for letter in letters)),
+            core.i.payload.last.eq(beat.last),
+            core.i.payload.id.eq(beat.id),
+            source.ready.eq(core.i.ready & notes.ready),
+            notes.valid.eq(taken & has_note),
+            notes.payload.foreign.eq(was_foreign | foreign),
+            notes.payload.cut.eq(beat.count != len(letters)),
+            notes.payload.empty.eq(beat.count == 0),
+        ]
+        with m.If(taken):
+            m.d.sync += [
+                place.eq(Mux(ends, 0, incremented(place))),
+                was_foreign.eq(notes.payload.foreign & ~ends),
+            ]
+
+    def _drain_core(self, m: Module, notes: stream.Interface, sink: stream.Interface) -> None:
+        """A frame that the core flags gives zeros."""
+        core, frame = self.core, self.core.o.payload
+        note = NOTE(named(m, "note", gated(notes.valid, notes.payload)))
+        uses_up_note = named(m, "uses_up_note", frame.last | ~self._corrects(frame.id))
+        can_pass = named(m, "can_pass", core.o.valid & (notes.valid | ~uses_up_note))
+        flags = named(m, "flags", Mux(note.cut, int(Flag.ANY | Flag.CUT), frame.flags))
+        m.d.comb += [
+            sink.valid.eq(can_pass),
+            sink.payload.data.eq(gated(~flags[0], self._turned(frame.id, frame.data))),
+            sink.payload.count.eq(gated(~note.empty, select(frame.id, self._message_sizes))),
+            sink.payload.last.eq(frame.last),
+            sink.payload.id.eq(frame.id),
+            sink.payload.flags.eq(flags | gated(note.foreign, int(Flag.ANY | Flag.RANGE))),
+            core.o.ready.eq(can_pass & sink.ready),
+            notes.ready.eq(core.o.ready & uses_up_note),
+        ]
+
+    def _corrects(self, code: Value) -> Value:
+        return select(code, [each.corrects for each in self.spec.codes])
+
+
+def _read(m: Module, kept: Value, character: Value) -> Value:
+    """One lane as a ``LETTER``. ASCII's two cases differ in bit 5."""
+    matches = Cat(kept & ((character | 0x20) == base) for base in BASES.lower().encode())
+    a, t, g, c = named(m, "matches", matches)
+    return Cat(t | c, g | c, ~(a | t | g | c))

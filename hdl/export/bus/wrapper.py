@@ -1,0 +1,133 @@
+"""What the encoder's and the decoder's wrappers share."""
+
+from functools import cached_property
+from itertools import count
+from math import ceil
+from typing import NamedTuple
+
+from amaranth import Cat, Module, Value
+from amaranth.lib import stream
+from amaranth.sim import Simulator, SimulatorContext
+
+from ...core import Core
+from ...parts.logic import at_least, gated, named, select
+from ...spec import CoreSpec
+from .gearbox import Gearbox
+
+
+class Link(NamedTuple):
+    """The stream between the two gearboxes of the message side, and which must be gapless.
+
+    One gearbox from the bus to messages would need a shifter as wide as both. Two, with the
+    narrowest link that keeps up, need only small ones.
+    """
+
+    bits: int
+    gapless_at_bus: bool
+    gapless_at_core: bool
+
+
+class BusWrapper(Core):
+    """A ``core`` whose streams carry packets of bytes. One packet is one strand."""
+
+    def __init__(self, spec: CoreSpec, core: Core) -> None:
+        super().__init__(spec)
+        self.core = core
+        self._lanes = len(self.i.payload.keep)
+        self._message_sizes = [code.message_bits for code in spec.codes]
+
+    @cached_property
+    def latency(self) -> int:
+        """Found by simulation, for a packet long enough to fill a beat."""
+        clocks = count()
+
+        async def send_until_answered(ctx: SimulatorContext) -> None:
+            ctx.set(self.i.payload, {"keep": (1 << self._lanes) - 1})
+            ctx.set(self.i.valid, 1)
+            while not ctx.get(self.o.valid):
+                await ctx.tick()
+                next(clocks)
+
+        simulator = Simulator(self)
+        simulator.add_clock(1e-8)
+        simulator.add_testbench(send_until_answered)
+        simulator.run()
+        return next(clocks)
+
+    @property
+    def adder_width(self) -> int:
+        return self.core.adder_width
+
+    @property
+    def rom_bits(self) -> int:
+        return self.core.rom_bits
+
+    @property
+    def _link(self) -> Link:
+        symbols_per_clock = min(self.spec.symbols_per_beat, self._lanes)
+        frames = [(c.message_bits, c.frame_length / symbols_per_clock) for c in self.spec.codes]
+        bits = 1
+        while any(size / bits > clocks for size, clocks in frames):
+            bits *= 2
+        # A gearbox with gaps stops the link for a clock at each beat of its wider side.
+        spare = [(size, clocks - ceil(size / bits) - 1) for size, clocks in frames]
+        return Link(
+            bits,
+            gapless_at_bus=any(clocks < ceil(size / 8 / self._lanes) for size, clocks in spare),
+            gapless_at_core=any(clocks < 0 for _, clocks in spare),
+        )
+
+    @property
+    def _frames_in_core(self) -> int:
+        """Enough for the wrapper's own books never to hold the core up."""
+        shortest = min(code.frame_length for code in self.spec.codes)
+        return self.core.latency * self.spec.symbols_per_beat // shortest + 3
+
+    def _take_beats(self, m: Module, gearbox: Gearbox, lanes: list[Value], items: int) -> None:
+        """Feed ``gearbox`` from the bus, with these ``lanes`` of so many ``items`` each."""
+        beat = self.i.payload
+        # A packet ends at the highest lane that its last beat keeps.
+        inside = Cat(~beat.last | beat.keep[lane:].any() for lane in range(self._lanes))
+        inside = named(m, "inside", inside)
+        highest = named(m, "highest", inside ^ inside.shift_right(1))
+        lane_count = Cat(
+            Cat(highest[lane] for lane in range(self._lanes) if lane + 1 >> bit & 1).any()
+            for bit in range(self._lanes.bit_length())
+        )
+        known = len(self.spec.codes)
+        hand_on(m, self.i, gearbox.i)
+        m.d.comb += [
+            gearbox.i.payload.data.eq(Cat(map(gated, inside, lanes))),
+            gearbox.i.payload.count.eq(lane_count.shift_left(items.bit_length() - 1)),
+            gearbox.i.payload.id.eq(gated(~at_least(beat.id, known), beat.id)),
+        ]
+
+    def _give_beats(self, m: Module, gearbox: Gearbox, lanes: list[Value], items: int) -> None:
+        """Drive the bus from ``gearbox``, with these ``lanes`` of so many ``items`` each."""
+        count = gearbox.o.payload.count
+        hand_on(m, gearbox.o, self.o)
+        m.d.comb += [
+            self.o.payload.data.eq(Cat(lanes)),
+            self.o.payload.keep.eq(
+                Cat(at_least(count, items * n + items) for n in range(self._lanes))
+            ),
+            self.o.payload.id.eq(gearbox.o.payload.id),
+        ]
+
+    def _turned(self, code: Value, message: Value) -> Value:
+        """A message with its bits in the opposite order: a gearbox has the first lowest."""
+        return select(code, [message[:size][::-1] for size in self._message_sizes])
+
+
+def hand_on(m: Module, source: stream.Interface, sink: stream.Interface) -> None:
+    """Join two streams' handshakes and ``last``."""
+    m.d.comb += [
+        sink.valid.eq(source.valid),
+        source.ready.eq(sink.ready),
+        sink.payload.last.eq(source.payload.last),
+    ]
+
+
+def fields(value: Value, width: int) -> list[Value]:
+    """``value`` in pieces of this width, the lowest first."""
+    return [value[start : start + width] for start in range(0, len(value), width)]

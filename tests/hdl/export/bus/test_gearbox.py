@@ -1,0 +1,63 @@
+from random import Random
+
+import pytest
+from amaranth.sim import Simulator
+
+from dloco.hdl.export.bus.gearbox import Gearbox
+
+
+def in_beats(items, size, hold_back=0):
+    """Each beat's items, and whether it is the last."""
+    starts = [n for n in range(0, len(items), size) if len(items) - n >= max(hold_back, 1)] or [0]
+    return [(items[start : start + size], start == starts[-1]) for start in starts]
+
+
+def regroup(gearbox, beats, unit, stalls):
+    """The beats that come out, and the clock of the last."""
+    i, o, random = gearbox.i, gearbox.o, Random(0)
+    waiting, received, clocks = beats[::-1], [], []
+
+    async def bench(ctx):
+        for clock in range(100_000):
+            offering = bool(waiting) and random.random() >= stalls
+            items, last = waiting[-1] if offering else ([], 0)
+            data = sum(item << unit * n for n, item in enumerate(items))
+            ctx.set(i.payload, {"data": data, "count": len(items), "last": last})
+            ctx.set(i.valid, offering)
+            ctx.set(o.ready, taking := random.random() >= stalls)
+            *_, ready, valid, beat = await ctx.tick().sample(i.ready, o.valid, o.payload)
+            if valid and taking:
+                items = [beat.data >> unit * n & (1 << unit) - 1 for n in range(beat.count)]
+                received.append((items, bool(beat.last)))
+                clocks.append(clock)
+            if offering and ready:
+                waiting.pop()
+            elif not waiting and not valid:
+                return
+
+    simulator = Simulator(gearbox)
+    simulator.add_clock(1e-8)
+    simulator.add_testbench(bench)
+    simulator.run()
+    return received, clocks[-1]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_regroups_packets_of_every_length_under_stalls(seed):
+    random = Random(seed)
+    in_size, out_size, unit = random.randint(1, 12), random.randint(1, 12), random.randint(1, 3)
+    hold_back, gapless = random.randint(0, out_size), random.random() < 0.5
+    packets = [[random.getrandbits(unit) for _ in range(length)] for length in range(26)]
+    random.shuffle(packets)
+    gearbox = Gearbox([in_size], [out_size], unit=unit, hold_back=hold_back, gapless=gapless)
+    sent = [beat for packet in packets for beat in in_beats(packet, in_size)]
+    received, _ = regroup(gearbox, sent, unit, stalls=0.3)
+    assert received == [beat for each in packets for beat in in_beats(each, out_size, hold_back)]
+
+
+@pytest.mark.parametrize("hold_back", [0, 1, 3])
+@pytest.mark.parametrize("sizes", [(1, 1), (1, 8), (8, 1), (5, 8), (8, 5), (6, 6)], ids=str)
+def test_a_gapless_one_never_stops_its_narrower_side(sizes, hold_back):
+    gearbox = Gearbox(sizes[:1], sizes[1:], hold_back=hold_back)
+    _, clock = regroup(gearbox, in_beats([1] * 120, sizes[0]), 1, stalls=0)
+    assert clock <= 120 // min(sizes) + 1 + hold_back
