@@ -13,10 +13,12 @@ from dloco.sim.hdl_files import exported
 MIXED = [Code(9), Code(6, 3, "III"), Code(5, 1, "I"), Code(4, 2, "II-A"), Code(1, 2, "none")]
 KINDS = [
     {"codes": Code()},
-    {"codes": Code(), "rom": "cardinality"},
+    {"codes": Code(9), "rom": "cardinality"},
+    {"codes": Code(9), "rom": "none"},
+    {"codes": Code(6, 2, "V")},
     {"codes": MIXED},
     {"codes": Code(6, 2, q=5)},
-    {"codes": Code(9), "arch": "pipelined"},
+    {"codes": Code(6), "arch": "pipelined"},
 ]
 SPECS = [CoreSpec(role, **kind, target="asic") for kind in KINDS for role in Role]
 

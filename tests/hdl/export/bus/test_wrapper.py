@@ -81,6 +81,7 @@ def through(spec, contents, packets_out=None):
     [
         (SMALL, "serial", 32),
         (MIXED, "serial", 8),
+        ([Code(4, 2, "V"), SMALL], "serial", 16),
         (Code(4, 2, "I"), "pipelined", 16),
         (Code(4, 2, "II-B"), "pipelined", 256),
         (Code(3, 2, "none"), "pipelined", 64),
