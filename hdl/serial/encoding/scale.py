@@ -1,5 +1,7 @@
 """The serial encoder's fixed-point format."""
 
+from math import floor
+
 from dloco.model import Code
 
 from ...parts.rom import Rows
@@ -17,7 +19,8 @@ class Scale:
         longest = max(rows.codes, key=lambda code: code.size)
         self._top_position = max(code.m for code in rows.codes) - 1
         growth = longest.weight(longest.m - 1).bit_length() / max(longest.m - 1, 1)
-        self.shift = min(round(growth), longest.symbol_bits)
+        # Too much shift widens the adder as well as the cuts; too little widens the cuts alone.
+        self.shift = min(floor(growth + 1 / 4), longest.symbol_bits)
         self.width = difference_bits(max(rows.each(self.weight)))
 
     def units(self, code: Code, position: int) -> int:
