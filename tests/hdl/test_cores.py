@@ -151,9 +151,16 @@ def test_disparity_is_exact_over_the_longest_strand(arch):
 
 
 @settings(max_examples=30)
-@given(codes(max_m=16), st.sampled_from(ROLES), st.sampled_from(STYLES), st.integers(0, 999))
+@given(
+    codes(max_m=16, correcting=True),
+    st.sampled_from(ROLES),
+    st.sampled_from(STYLES),
+    st.integers(0, 999),
+)
 def test_any_code(code, role, style, seed):
-    spec = CoreSpec(role, code, *(style if code.q == 4 else ("serial", style[1])))
+    spec = CoreSpec(
+        role, code, *(style if code.q == 4 and not code.corrects else ("serial", style[1]))
+    )
     check_in_amaranth(spec, random_traffic(spec, frames=12, seed=seed), resets=1, seed=seed)
 
 

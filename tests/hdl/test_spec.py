@@ -17,6 +17,8 @@ from dloco.model import Code, InputError
         (("encoder", Code(q=3), "pipelined"), "needs q = 4"),
         (("encoder", Code(256, 16, q=16), "serial", "contribution"), "use the cardinality ROM"),
         (("encoder", Code(), "pipelined", "cardinality"), "for serial cores"),
+        (("decoder", Code(), "pipelined", "none"), "without a ROM is for serial cores"),
+        (("decoder", Code(47, 3, "V"), "pipelined"), "cannot hold a deletion or an insertion"),
     ],
 )
 def test_refusals_name_their_cause(arguments, cause):
@@ -30,3 +32,25 @@ def test_long_codewords_default_to_the_small_rom():
     assert CoreSpec("encoder", [Code(51, ell, q=16) for ell in range(1, 17)]).rom == "cardinality"
     assert CoreSpec("encoder", Code(256, 16), "pipelined").rom == "contribution"
     assert CoreSpec("encoder", Code(52), rom="contribution").rom == "contribution"
+
+
+@pytest.mark.parametrize(
+    ("code", "options", "cause"),
+    [
+        (Code(), {"depth": "deep"}, "deep is for --arch pipelined"),
+        (Code(), {"arch": "pipelined", "depth": "deeper"}, "unknown depth"),
+        (Code(), {"target": "cpld"}, "unknown target"),
+        (Code(), {"bus": 24}, "one of 8, 16, 32, 64, 128, 256, 512 bits, not 24"),
+        (Code(), {"bus": 0}, "not 0"),
+        (Code(), {"bus": 8.0}, "not 8.0"),
+        (Code(q=3), {"bus": 8}, "needs q = 4"),
+    ],
+)
+def test_refused_options_name_their_cause(code, options, cause):
+    with pytest.raises(InputError, match=cause):
+        CoreSpec("encoder", code, **options)
+
+
+def test_only_a_decoder_with_scheme_v_has_a_sixth_flag():
+    assert CoreSpec("decoder", Code()).output_layout["flags"].width == 5
+    assert CoreSpec("decoder", [Code(), Code(9, 2, "V")]).output_layout["flags"].width == 6

@@ -32,6 +32,17 @@ def test_both_architectures_are_checked_and_carry_a_file():
     assert lines[-1].startswith("PASS")
 
 
+def test_scheme_v_shows_a_deletion_being_mended():
+    result = dloco("sim", "-m", 11, "--scheme", "V")
+    assert result.returncode == 0, result.stderr
+    assert "serial cores only: scheme V" in result.stderr
+    *_, summary, written, read, mark, mended, _ = result.stdout.splitlines()
+    assert f"all {24 * (1 + 3 + 4)} single edits" in summary
+    column = mark.index("^")
+    assert read[13:] == f"{written[13:column]} {written[column + 1 :]}"
+    assert mended.split()[1] == written.split()[1] and mark.endswith("100000")
+
+
 @pytest.mark.icarus
 def test_icarus_waves_and_a_code_that_holds_no_pool():
     for old in build_dir("sim").glob("*.vcd"):
@@ -65,6 +76,8 @@ def test_a_missing_icarus_is_named():
     [
         (["sim", "--sim", "ghdl"], "invalid choice"),
         (["sim", "--arch", "pipelined", "--rom", "cardinality"], "for serial cores"),
+        (["sim", "--arch", "pipelined", "--scheme", "V"], "needs a serial core"),
+        (["soak", "--arch", "serial", "--depth", "deep"], "no choice of depth"),
         (["sim", "--seed", "-1"], "not a whole number"),
         (["soak", "--frames", "0"], "not a whole number"),
         (["soak", "--arch", "pipelined", "--code", "3:3", "4:3"], "holds one code"),

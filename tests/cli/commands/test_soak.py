@@ -19,6 +19,14 @@ def test_a_short_soak_of_several_codes():
     assert frames >= 20_000 and all(others)
 
 
+def test_a_short_soak_of_scheme_v_with_no_rom_for_an_asic():
+    options = "--code 7:2:V 5:3:IV --rom none --target asic --frames 20000"
+    result = dloco("soak", *options.split())
+    assert result.returncode == 0, result.stderr
+    heading, _, decoder, _ = result.stdout.splitlines()
+    assert "corrected frames" in heading and "0" not in decoder.split()
+
+
 @pytest.mark.parametrize("send", [os.killpg, os.kill], ids=["Ctrl-C", "to the parent alone"])
 def test_an_interrupt_ends_every_worker_quietly(send):
     command = [sys.executable, "-m", "dloco.cli", "soak", "--arch", "serial", *SEVERAL]
