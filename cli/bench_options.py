@@ -26,13 +26,13 @@ def add_seed_option(parser: ArgumentParser) -> None:
     )
 
 
-def specs_from(args: Namespace, codes: Sequence[Code]) -> list[CoreSpec]:
+def specs_from(args: Namespace, codes: Sequence[Code], bus: int | None = None) -> list[CoreSpec]:
     """Both cores of ``--arch``, or without it, of each architecture that takes these options."""
     specs, reasons = [], []
     for arch in [args.arch] if args.arch else Arch:
         try:
             specs += [
-                CoreSpec(role, codes, arch, args.rom, depth=args.depth, target=args.target)
+                CoreSpec(role, codes, arch, args.rom, depth=args.depth, target=args.target, bus=bus)
                 for role in Role
             ]
         except InputError as reason:

@@ -119,7 +119,7 @@ def count_frames(spec: CoreSpec, traffic: Traffic) -> int:
 
 def patience(spec: CoreSpec) -> int:
     """Clocks after which a core that is kept waiting for nothing, yet moves no beat, has hung."""
-    return 64 + 8 * max(code.frame_length for code in spec.codes)
+    return 64 + (spec.bus or 0) + 8 * max(code.frame_length for code in spec.codes)
 
 
 def compare(spec: CoreSpec, traffic: Traffic, received: Beats, *, whole: bool = True) -> None:

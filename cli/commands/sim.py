@@ -8,14 +8,14 @@ from pathlib import Path
 
 from dloco.hdl import CoreSpec, Role
 from dloco.sim import RtlEngine, check_in_amaranth, check_in_cocotb, random_traffic
-from dloco.sim.benches.cocotb import SIMULATORS, require_cocotb
-from dloco.sim.traffic import Traffic, count_frames
+from dloco.sim.benches.cocotb import SIMULATORS, check_bus, require_cocotb
+from dloco.sim.traffic import count_frames
 from dloco.support.files import build_dir
 from dloco.support.parallel import in_parallel
 
 from ..bench_options import add_seed_option, specs_from
 from ..demonstration import send_file, show_corrections, show_flags
-from ..options import add_code_options, add_core_options, code_from
+from ..options import add_bus_option, add_code_options, add_core_options, code_from
 from ..terminal import say
 
 # Traffic is measured in symbols, so that a long code takes about as long as a short one.
@@ -28,6 +28,7 @@ RESETS = 2
 def configure(parser: ArgumentParser) -> None:
     add_code_options(parser)
     add_core_options(parser, default_arch=None)
+    add_bus_option(parser)
     parser.add_argument(
         "--sim",
         type=str.lower,
@@ -41,7 +42,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     code = code_from(args)
-    specs = specs_from(args, [code])
+    specs = specs_from(args, [code], args.bus)
     require_cocotb(args.sim)
     folder = build_dir("sim")
     waves = folder if args.waves else None
@@ -49,6 +50,9 @@ def run(args: Namespace) -> int:
     steps: dict[str, Callable[[], str]] = {}
     for spec in specs:
         core = f"{spec.arch} {spec.role}"
+        if spec.bus:
+            steps[f"{core}, {spec.bus}-bit bus"] = partial(_bus, spec, args.seed, waves, args.sim)
+            continue
         steps[f"{core}, Amaranth"] = partial(_amaranth, spec, args.seed, waves)
         steps[f"{core}, cocotb"] = partial(_cocotb, spec, args.seed, waves, args.sim)
         if spec.role is Role.DECODER:
@@ -64,24 +68,31 @@ def run(args: Namespace) -> int:
     with in_parallel(call, list(steps.values())) as results:
         for name, result in zip(steps, results, strict=True):
             print(f"{name:{width}}  {result}", flush=True)
-    print(f"PASS: the hardware matches the model; {'waves and ' * args.waves}pools are in {folder}")
+    left = " and ".join(["waves"] * args.waves + ["pools"] * (args.bus is None))
+    print("PASS: the hardware matches the model" + (f"; {left} are in {folder}" if left else ""))
     return 0
 
 
 def _amaranth(spec: CoreSpec, seed: int, waves: Path | None) -> str:
-    traffic = _traffic(spec, AMARANTH_SYMBOLS, seed)
+    traffic = random_traffic(spec, _frames(spec, AMARANTH_SYMBOLS), seed)
     vcd = waves and waves / f"{spec.arch}-{spec.role}-amaranth.vcd"
     check_in_amaranth(spec, traffic, resets=RESETS, seed=seed, waves=vcd)
     return f"{count_frames(spec, traffic)} frames match, under stalls and {RESETS} resets"
 
 
 def _cocotb(spec: CoreSpec, seed: int, waves: Path | None, simulator: str) -> str:
-    traffic = _traffic(spec, COCOTB_SYMBOLS, seed + 1)
+    traffic = random_traffic(spec, _frames(spec, COCOTB_SYMBOLS), seed + 1)
     vcd = waves and waves / f"{spec.arch}-{spec.role}-cocotb.vcd"
     check_in_cocotb(spec, traffic, simulator=simulator, seed=seed, waves=vcd)
     return f"{count_frames(spec, traffic)} frames match, under stalls, on {simulator.title()}"
 
 
-def _traffic(spec: CoreSpec, symbols: int, seed: int) -> Traffic:
-    frames = symbols // spec.codes[0].frame_length
-    return random_traffic(spec, min(max(frames, FEWEST_FRAMES), MOST_FRAMES), seed)
+def _bus(spec: CoreSpec, seed: int, waves: Path | None, simulator: str) -> str:
+    vcd = waves and waves / f"{spec.arch}-{spec.role}-bus.vcd"
+    frames = _frames(spec, COCOTB_SYMBOLS)
+    packets = check_bus(spec, frames, simulator=simulator, seed=seed, waves=vcd)
+    return f"{packets} packets match, under stalls and resets, on {simulator.title()}"
+
+
+def _frames(spec: CoreSpec, symbols: int) -> int:
+    return min(max(symbols // spec.codes[0].frame_length, FEWEST_FRAMES), MOST_FRAMES)

@@ -57,6 +57,13 @@ def test_icarus_waves_and_a_code_that_holds_no_pool():
     assert all("$enddefinitions" in vcd.read_text() for vcd in waves)
 
 
+@pytest.mark.icarus
+def test_a_bus_is_checked_in_bytes():
+    result = dloco("sim", "-m", 3, "--arch", "serial", "--bus", 16, "--sim", "icarus")
+    assert result.returncode == 0, result.stderr
+    assert result.stdout.count("16-bit bus") == result.stdout.count("packets match") == 2
+
+
 def test_a_mismatch_fails_the_command(monkeypatch, capsys):
     monkeypatch.setattr(hdl, "build_core", lambda spec: Broken(spec, "flips a bit"))
     assert main(["sim", "-m", "3", "--arch", "serial"]) == 1
