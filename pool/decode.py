@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from dloco.model import DamageError, Engine, InputError
 from dloco.support.progress import Progress, silent
 
+from .files import Reads
 from .format.header import Header
 from .format.layout import Layout
 from .recovery.collect import Collector
@@ -27,6 +28,19 @@ class Recovery:
     needed: int
     written: int
     others: tuple[str, ...]  # the names of other pools in the reads
+
+
+def recover_batches(
+    batches: Iterable[Reads],
+    engine: Engine,
+    *,
+    length: int | None = None,
+    name: str | None = None,
+    progress: Progress = silent,
+) -> Recovery:
+    """:func:`recover`, for reads in batches."""
+    reads = (read for batch in batches for read in batch.bases)
+    return recover(reads, engine, length=length, name=name, progress=progress)
 
 
 def recover(

@@ -4,9 +4,9 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from dloco.model import Code, DamageError, InputError
-from dloco.pool import recover
+from dloco.pool.decode import recover_batches
 from dloco.pool.format.layout import DEFAULT_LENGTH
-from dloco.pool.raw import FLAGGED, decode_lines, read_strands
+from dloco.pool.raw import decode_strands, read_strands
 
 from .. import streams
 from ..engines import add_engine_options, open_engine
@@ -19,7 +19,7 @@ def configure(parser: ArgumentParser) -> None:
         "reads",
         nargs="*",
         metavar="READS",
-        help="FASTA, FASTQ, a CSV or TSV sheet, or one sequence a line; - is standard input",
+        help="files, folders or archives of reads in any usual format; - is standard input",
     )
     streams.add_output_options(parser, "the file")
     parser.add_argument(
@@ -51,10 +51,11 @@ def _decode_lines(args: Namespace, code: Code) -> None:
         for name in names:
             with streams.open_input(name) as file:
                 strands += read_strands(code, file)
-        lines = decode_lines(engine, strands, progress)
-        streams.write_lines(output, lines)
-    if flagged := sum(line.count(FLAGGED) for line in lines) // code.message_bits:
-        frames = sum(map(len, lines)) // code.message_bits
+        lines, frames, flagged, corrected = decode_strands(engine, strands, progress)
+        streams.write_lines(output, lines, args.output)
+    if code.corrects:
+        say(f"{corrected:,} of {frames:,} frames corrected")
+    if flagged:
         raise DamageError(f"{flagged:,} of {frames:,} frames flagged")
 
 
@@ -63,9 +64,14 @@ def _decode_pool(args: Namespace, code: Code) -> None:
         raise InputError("name the files of reads, or - for standard input")
     if args.output is None and sys.stdout and sys.stdout.isatty():
         raise InputError("name the file to write with -o, or give -o - to show it here")
-    with streams.open_output(args, args.reads) as output, open_engine(args, code) as engine:
-        reads = streams.sequences_in(args.reads)
-        result = recover(reads, engine, length=args.length, name=args.pool, progress=progress)
+    with (
+        streams.open_output(args, args.reads) as output,
+        streams.reads_in(args.reads) as delivery,
+        open_engine(args, code) as engine,
+    ):
+        result = recover_batches(
+            delivery, engine, length=args.length, name=args.pool, progress=progress
+        )
         output.write(result.data)
     say(
         f"pool {result.name}: {len(result.data):,} bytes match their hash; {result.reads:,} reads "

@@ -28,7 +28,9 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "pools", nargs="+", metavar="POOL", help="oligos, in any form that decode reads"
     )
-    streams.add_output_options(parser, "the reads: FASTQ, or by its name .fasta, .txt or .gz")
+    streams.add_output_options(
+        parser, "the reads: FASTQ, or by its name .fasta, .txt, .gz and more"
+    )
     parser.add_argument(
         "--coverage", type=float, default=6, help="mean reads per oligo (default: 6)"
     )
