@@ -80,10 +80,6 @@ def decode_strands(engine: Engine, strands: list[Bytes], progress: Progress = si
     )
 
 
-def decode_lines(engine: Engine, strands: list[Bytes], progress: Progress = silent) -> list[str]:
-    return decode_strands(engine, strands, progress).lines
-
-
 def _parsed_lines(file: BinaryIO, parse: Callable[[str], Bytes]) -> list[Bytes]:
     parsed = []
     for number, line in lines_of(file, MAX_LINE):

@@ -41,6 +41,29 @@ def test_lines_of_several_lengths_through_a_pipe(engine):
     assert "1 of 7 frames flagged" in result.stderr
 
 
+@pytest.mark.parametrize("engine", ["model", "rtl"])
+def test_scheme_v_says_how_many_frames_it_corrected(raw, engine):
+    code = "-m", 9, "--scheme", "V", "--engine", engine
+    bits = f"{2026:016b}{1220:016b}"
+    strand = raw("encode", bits, *code)[1].strip()
+    # A deletion, an insertion, both, and one base left over.
+    reads = [
+        strand[1:],
+        strand[:25] + "A" + strand[25:],
+        strand[1:25] + "A" + strand[25:],
+        strand + "A",
+    ]
+    status, output, message = raw("decode", "\n".join(reads), *code)
+    assert (status, output) == (0, f"{bits}\n" * 4)
+    assert "4 of 8 frames corrected" in message
+
+    # Lines of one length that give two frames and three.
+    status, output, message = raw("decode", f"{strand}\n{strand[1:30]}{strand[31:]}AA", *code)
+    assert (status, output) == (1, f"{bits}\n{bits}{'?' * 16}\n")
+    assert "2 of 5 frames corrected" in message
+    assert "1 of 5 frames flagged" in message
+
+
 def test_other_alphabets_use_hexadecimal_digits(raw):
     # With no repeat allowed, the words of two symbols out of 12 are 01, 02, ... 0B, 10, 12, ...
     code = "--q", 12, "-m", 2, "-l", 1
