@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 from amaranth import Cat, Value
 
-from ..parts.logic import resized, select
+from ..parts.logic import resized
 from .registers import Pipeline, Timed
+from .tables import look_up
 
 # A table of this many inputs is one LUT for each of its bits.
 TABLE_INPUTS = 4
-# A carry chain this long is about as slow as the logic around it.
-WIDEST_COLUMN = 24
 
 
 class _Term(NamedTuple):
@@ -40,16 +39,17 @@ def weighted_sum(
         clock = max(bit.clock for bit, _ in group)
         tables.append((Cat(pipe.at(name, bit, clock) for bit, _ in group), clock, entries))
 
-    count = -(-width // WIDEST_COLUMN)
+    count = -(-width // pipe.plan.widest_column)
+    before, after = pipe.plan.before_table if count > 1 else 0, pipe.plan.after_table
     columns: list[Timed] = []
     terms: list[_Term] = []
     for low, high in pairwise(width * n // count for n in range(count + 1)):
         for index, clock, entries in tables:
             parts = [entry % (1 << high) >> low for entry in entries]
             if any(parts):
-                terms.append(
-                    _Term(pipe.register(name, select(index, parts)), clock + 1, max(parts))
-                )
+                own_index = pipe.delay(name, index, before)
+                share = pipe.delay(name, look_up(pipe, name, own_index, parts), after)
+                terms.append(_Term(share, clock + before + after, max(parts)))
         total, kept = _tree(pipe, name, terms, width - low), high - low
         columns.append(Timed(resized(total.value, kept), total.clock))
         overflow = _Term(total.value[kept:], total.clock, total.largest >> kept)
@@ -59,12 +59,23 @@ def weighted_sum(
     return Timed(Cat(pipe.at(name, column, clock) for column in columns), clock)
 
 
+def any_of(pipe: Pipeline, name: str, bits: Timed) -> Timed:
+    """Whether any of the bits is set, from a register."""
+    value, clock = bits
+    while len(value) > pipe.plan.widest_or:
+        groups = (value[n : n + TABLE_INPUTS] for n in range(0, len(value), TABLE_INPUTS))
+        value, clock = pipe.register(name, Cat(group.any() for group in groups)), clock + 1
+    return Timed(pipe.register(name, value.any()), clock + 1)
+
+
 def _tree(pipe: Pipeline, name: str, terms: Sequence[_Term], width: int) -> _Term:
     while len(terms) > 1:
         # Terms of like size are added to each other, so that the narrow ones stay narrow.
         a, b, *others = sorted(terms, key=lambda term: (term.clock, term.largest))
         largest = a.largest + b.largest
         waited = pipe.delay(name, a.value, b.clock - a.clock)
-        total = pipe.add(name, waited, b.value, min(width, largest.bit_length()))
-        terms = [*others, _Term(total, b.clock + 1, largest)]
+        bits = min(width, largest.bit_length())
+        clocks = int(bits > pipe.plan.widest_unregistered or not others)
+        total = pipe.add(name, waited, b.value, bits, clocks)
+        terms = [*others, _Term(total, b.clock + clocks, largest)]
     return terms[0]

@@ -1,11 +1,14 @@
 """The pipelined encoder's first half: indices to codewords."""
 
+from itertools import pairwise
+from math import ceil
+
 from amaranth import Cat, Mux, Signal, Value
 from amaranth.lib import data
 
 from dloco.model import Code
 
-from ..parts.logic import at_least, named, resized, select
+from ..parts.logic import at_least, named, resized
 from ..parts.step import (
     Guess,
     Outcomes,
@@ -18,9 +21,10 @@ from ..parts.step import (
     unmirrored_symbol,
 )
 from .registers import Pipeline, Timed
+from .tables import look_up
 
-# A longer carry chain leaves no time to look its threshold up in the same clock.
-LONGEST_CHAIN_AFTER_TABLE = 31
+# The registers that skew a subtraction grow with the square of its pieces.
+MOST_PIECES = 4
 # Symbols wait for the codeword's last one in groups of this many, a memory for each group.
 SYMBOLS_PER_MEMORY = 4
 
@@ -39,43 +43,66 @@ def unrolled_codeword(pipe: Pipeline, code: Code, index: Value) -> Timed:
 def _step(
     pipe: Pipeline, code: Code, position: int, residual: Timed, run: Value
 ) -> tuple[Timed, data.View]:
-    """A clock to guess and a clock to subtract. Returns the next residual and run.
+    """Returns the next residual and run.
 
     Each step is two bits narrower than the one before, and its thresholds are constants.
     """
-    m = pipe.m
+    m, plan = pipe.m, pipe.plan
     m.submodules[f"guess_{position}"] = guess = Guess(code.q, code.ell)
     m.submodules[f"outcomes_{position}"] = outcomes = Outcomes(code.q, code.ell)
-    cuts = map(roundest, cut_ranges(code, position))
-    m.d.comb += [
-        guess.run.eq(run),
-        guess.passed.eq(Cat(at_least(residual.value, cut) for cut in cuts)),
-    ]
-    guessed = pipe.register("guessed", guess.threshold)
-    short_room = pipe.register("short_room", guess.short_room)
-
     width = difference_bits(code.weight(position))
+    # The first step has no difference to fold, and next to no table: it has no run to allow for.
+    first = position == code.m - 1
+    after_cuts = 0 if first else plan.after_cuts
+    after_threshold = 1 if width > plan.widest_beside_table and not first else plan.after_threshold
+
+    passed = Cat(at_least(residual.value, roundest(cuts)) for cuts in cut_ranges(code, position))
+    m.d.comb += [
+        guess.run.eq(pipe.delay("run", run, after_cuts)),
+        guess.passed.eq(pipe.delay("passed", passed, after_cuts)),
+    ]
     table = [
         threshold_value(code, position, threshold, room) % (1 << width)
         for threshold in range(code.q)
-        for room in range(1 << len(short_room))
+        for room in range(1 << len(guess.short_room))
     ]
-    # The first step has next to no table: it has no run to allow for.
-    table_clocks = int(width > LONGEST_CHAIN_AFTER_TABLE and position < code.m - 1)
-    threshold = pipe.delay("threshold", select(Cat(short_room, guessed), table), table_clocks)
-    inverted = pipe.delay("inverted_residual", ~resized(residual.value, width), 1 + table_clocks)
-    inverted_difference = pipe.add("inverted_difference", inverted, threshold, width)
+    guessed = Cat(guess.short_room, guess.threshold)
+    threshold = resized(look_up(pipe, "guessed", guessed, table, plan.after_guess), width)
+    threshold = pipe.delay("threshold", threshold, after_threshold)
 
-    settled = Signal.like(outcomes.above)
-    above, below = pipe.register("above", outcomes.above), pipe.register("below", outcomes.below)
+    guessing = plan.after_guess + after_threshold
+    inverted = ~resized(residual.value, width)
+    inverted = pipe.delay("inverted_residual", inverted, after_cuts + guessing)
+    inverted_difference, subtracting = _skewed_sum(pipe, "inverted_difference", inverted, threshold)
+
     m.d.comb += [
-        outcomes.run.eq(pipe.delay("run", guess.run, 1 + table_clocks)),
+        outcomes.run.eq(pipe.delay("run", guess.run, guessing)),
         outcomes.fresh_room.eq(code.ell - 1),
-        outcomes.threshold.eq(pipe.delay("guessed", guessed, table_clocks)),
-        settled.eq(Mux(inverted_difference[-1], above, below)),
+        outcomes.threshold.eq(pipe.delay("guessed", guess.threshold, guessing)),
     ]
-    clock = residual.clock + 2 + table_clocks
+    above = pipe.delay("above", outcomes.above, subtracting)
+    below = pipe.delay("below", outcomes.below, subtracting)
+    settled = Signal.like(outcomes.above)
+    m.d.comb += settled.eq(Mux(inverted_difference[-1], above, below))
+    clock = residual.clock + after_cuts + guessing + subtracting
     return Timed(named(m, "residual", folded(inverted_difference)), clock), settled
+
+
+def _skewed_sum(pipe: Pipeline, name: str, a: Value, b: Value) -> Timed:
+    """``a + b`` in the width of ``a``. Each piece of a wide sum follows the one below it."""
+    width, clocks = len(a), pipe.plan.after_subtraction
+    count = min(ceil(width / pipe.plan.widest_piece), MOST_PIECES) or 1
+    pieces, carry = [], None
+    for n, (low, high) in enumerate(pairwise(width * n // count for n in range(count + 1))):
+        x, y = (pipe.delay("skewed", term[low:high], n * clocks) for term in (a, b))
+        bits = high - low + (high < width)
+        if carry is None:
+            total = pipe.add(name, x, y, bits, clocks)
+        else:
+            total = pipe.add(name, Cat(1, x), Cat(carry, y), bits + 1, clocks)[1:]
+        pieces.append(Timed(total[: high - low], (n + 1) * clocks))
+        carry = total[-1]
+    return Timed(Cat(pipe.at(name, piece, count * clocks) for piece in pieces), count * clocks)
 
 
 def _gathered(pipe: Pipeline, symbols: list[Timed]) -> Timed:

@@ -3,14 +3,16 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from amaranth import EnableInserter, Module, Signal, Value
+from amaranth import EnableInserter, Module, Value
 from amaranth.build import Platform
 from amaranth.hdl import Fragment
+from amaranth.lib import wiring
 
 from dloco.model import Code
 
 from ..core import Core
-from ..parts.fifo import SkidBuffer
+from .outlets import Outlet, Reservoir, Skid
+from .plan import PLANS, Plan
 from .registers import Pipeline
 
 
@@ -29,6 +31,14 @@ class PipelinedCore(Core):
     def code(self) -> Code:
         return self.spec.codes[0]
 
+    @property
+    def plan(self) -> Plan:
+        return PLANS[self.spec.depth]
+
+    @property
+    def _outlet(self) -> type[Outlet]:
+        return Reservoir if self.plan.copies_stall else Skid
+
     def _unroll(self, pipe: Pipeline) -> Unrolled:
         """Build the datapath from ``i``, as though nothing ever stalled."""
         raise NotImplementedError
@@ -36,14 +46,15 @@ class PipelinedCore(Core):
     @cached_property
     def _trial(self) -> tuple[Pipeline, Unrolled]:
         """A datapath built only to be measured, so that no formula can disagree with it."""
-        pipe = Pipeline()
+        pipe = Pipeline(self.plan)
         end = self._unroll(pipe)
-        Fragment.get(pipe.m, None)  # or Amaranth warns that it was never used
+        for section in pipe.sections:
+            Fragment.get(section, None)  # or Amaranth warns that it was never used
         return pipe, end
 
     @property
     def latency(self) -> int:
-        return self._trial[1].clocks + 1
+        return self._trial[1].clocks + self._outlet.latency
 
     @property
     def adder_width(self) -> int:
@@ -54,18 +65,15 @@ class PipelinedCore(Core):
         return 0
 
     def elaborate(self, platform: Platform | None) -> Module:
-        m, pipe = Module(), Pipeline()
+        m, pipe = Module(), Pipeline(self.plan)
         end = self._unroll(pipe)
-        m.submodules.skid = skid = SkidBuffer(self.spec.output_layout)
-        m.submodules.datapath = EnableInserter(skid.i.ready)(pipe.m)
-        payload = Signal(self.spec.output_layout, reset_less=True)
+        m.submodules.outlet = outlet = self._outlet(self.spec.output_layout, len(pipe.sections))
+        for n, section in enumerate(pipe.sections):
+            m.submodules[f"datapath_{n}"] = EnableInserter(outlet.enables[n])(section)
         m.d.comb += [
-            self.i.ready.eq(skid.i.ready),
-            skid.i.payload.eq(end.payload),
-            skid.i.valid.eq(end.valid),
-            skid.o.ready.eq(~self.o.valid | self.o.ready),
-            self.o.payload.eq(payload),
+            self.i.ready.eq(outlet.i.ready),
+            outlet.i.payload.eq(end.payload),
+            outlet.i.valid.eq(end.valid),
         ]
-        with m.If(skid.o.ready):
-            m.d.sync += [self.o.valid.eq(skid.o.valid), payload.eq(skid.o.payload)]
+        wiring.connect(m, outlet.o, wiring.flipped(self.o))
         return m

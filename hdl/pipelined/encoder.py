@@ -16,21 +16,20 @@ from .registers import Pipeline, Timed
 
 # All that a bridge needs to know about the frames on its two sides.
 ENDS = data.StructLayout({"first": 2, "final": 2, "last": 1, "bits": 2, "sums": SUMS})
-BALANCING_CLOCKS = 3
 
 
 class PipelinedEncoder(PipelinedCore):
     """Unrolls the steps, then balances and bridges whole codewords."""
 
     def _unroll(self, pipe: Pipeline) -> Unrolled:
-        m, code, message = pipe.m, self.code, self.i.payload
+        code, plan, message = self.code, self.plan, self.i.payload
         codeword, found = unrolled_codeword(pipe, code, message.data[code.bridge_bits :])
         rest = Cat(self.i.valid, message.last, message.data[: code.bridge_bits])
         rest = pipe.long_delay("rest", rest, found, reset=True)
         valid, last, bits = rest[0], rest[1], rest[2:]
         payload = Signal(self.spec.output_layout)
         if code.scheme is Scheme.NONE:
-            m.d.comb += [payload.data.eq(codeword), payload.last.eq(1)]
+            pipe.m.d.comb += [payload.data.eq(codeword), payload.last.eq(1)]
             return Unrolled(payload, valid, found)
 
         # From here on, clocks count from the whole codeword.
@@ -38,7 +37,7 @@ class PipelinedEncoder(PipelinedCore):
         half_disparity = self._half_disparity(pipe, codeword, bits)
         clock = max(sums.clock, half_disparity.clock)
         ends = Signal(ENDS)
-        m.d.comb += [
+        pipe.m.d.comb += [
             ends.eq(pipe.delay("ends", Cat(codeword[:2], codeword[-2:], last, bits), clock)),
             ends.sums.eq(pipe.at("sums", sums, clock)),
         ]
@@ -46,19 +45,24 @@ class PipelinedEncoder(PipelinedCore):
 
         complement: Value = Const(0)
         if code.balanced:
-            complement = self._balance(pipe, ends, pipe.at("half", half_disparity, clock), valid)
-            ends = pipe.delay("ends", ends, BALANCING_CLOCKS)
-            valid = pipe.delay("valid", valid, BALANCING_CLOCKS, reset=True)
-            clock += BALANCING_CLOCKS
+            half = pipe.at("half", half_disparity, clock)
+            complement, balancing = self._balance(pipe, ends, half, valid)
+            ends = pipe.delay("ends", ends, balancing)
+            valid = pipe.delay("valid", valid, balancing, reset=True)
+            clock += balancing
         codeword = complemented_if(complement, pipe.long_delay("waiting", codeword, clock))
-        ends = self._as_written(m, ends, complement)
+        codeword = pipe.delay("written", codeword, plan.after_complement)
+        ends = pipe.delay("ends", self._as_written(pipe.m, ends, complement), plan.after_complement)
+        valid = pipe.delay("valid", valid, plan.after_complement, reset=True)
+        clock += plan.after_complement
 
         # A frame waits here for the next, whose first symbol its bridge depends on.
         held, held_ends = Signal(), Signal(ENDS, reset_less=True)
         held_codeword = Signal(len(codeword), reset_less=True)
+        pipe.hold(held_codeword, codeword, when=valid)
+        pipe.hold(held_ends, ends, when=valid)
+        m = pipe.m
         m.d.sync += held.eq(valid | held & ~held_ends.last)
-        with m.If(valid):
-            m.d.sync += [held_ends.eq(ends), held_codeword.eq(codeword)]
         m.d.comb += [
             payload.data.eq(Cat(held_codeword, self._bridge(m, held_ends, ends).symbols)),
             payload.last.eq(held_ends.last),
@@ -72,39 +76,44 @@ class PipelinedEncoder(PipelinedCore):
         weighted = [(Timed(bit, 0), 1) for bit in gc]
         return weighted_sum(pipe, "half_disparity", weighted, width, offset=-len(gc) // 2)
 
-    def _balance(self, pipe: Pipeline, ends: data.View, half: Value, valid: Value) -> Value:
-        """Whether to complement each codeword, ``BALANCING_CLOCKS`` later.
+    def _balance(self, pipe: Pipeline, ends: data.View, half: Value, valid: Value) -> Timed:
+        """Whether to complement each codeword.
 
         A frame moves the running disparity by its own, and by the drift of the bridge before it,
         which depends on whether either frame is complemented. All four cases are worked out
         ahead, which leaves one addition and one choice in the loop.
         """
-        m, code = pipe.m, self.code
-        m.submodules.balancer = balancer = Balancer([code], largest_step=code.m + 5)
+        m, code, plan = pipe.m, self.code, self.plan
+        balancer = Balancer([code], largest_step=code.m + 5)
         previous = Signal(ENDS, init={"last": 1})
-        with m.If(valid):
-            m.d.sync += previous.eq(ends)
+        pipe.hold(previous, ends, when=valid)
         befores = [self._as_written(m, previous, Const(choice)) for choice in range(2)]
         afters = [self._as_written(m, ends, Const(choice)) for choice in range(2)]
         own = Cat(Const(code.m % 2), half).as_signed()
-        owns = [pipe.register("own", own), pipe.register("negated", -own)]
+        owns = [pipe.delay("own", signed, plan.after_drift) for signed in (own, -own)]
 
         def step(before: data.View, choice: int) -> Value:
             drift = Mux(previous.last, 0, self._bridge(m, before, afters[choice]).drift)
-            return pipe.register("step", owns[choice] + pipe.register("drift", drift))
+            drift = pipe.delay("drift", drift, plan.after_drift)
+            return pipe.register("step", owns[choice] + drift)
 
-        complemented = Signal(reset_less=True)
-        for choice in range(2):
-            after_kept, after_complemented = (step(before, choice) for before in befores)
-            m.d.comb += balancer.steps[choice].eq(Mux(complemented, after_complemented, after_kept))
+        cases = [[step(before, choice) for before in befores] for choice in range(2)]
+        complemented = chooser = Signal(reset_less=True)
+        if plan.before_balancer:
+            # Steps are then chosen while the frame before is still in the balancer.
+            chooser = Mux(balancer.count, balancer.complement, complemented)
+        for choice, (after_kept, after_complemented) in enumerate(cases):
+            chosen = Mux(chooser, after_complemented, after_kept)
+            m.d.comb += balancer.steps[choice].eq(pipe.delay("step", chosen, plan.before_balancer))
+        clock = plan.after_drift + 1 + plan.before_balancer
         m.d.comb += [
-            balancer.lean.eq(pipe.delay("lean", lean_of(half, code.m % 2), 2)),
-            balancer.count.eq(pipe.delay("valid", valid, 2, reset=True)),
-            balancer.restart.eq(pipe.delay("last", ends.last, 2)),
+            balancer.lean.eq(pipe.delay("lean", lean_of(half, code.m % 2), clock)),
+            balancer.count.eq(pipe.delay("valid", valid, clock, reset=True)),
+            balancer.restart.eq(pipe.delay("last", ends.last, clock)),
         ]
-        with m.If(balancer.count):
-            m.d.sync += complemented.eq(balancer.complement)
-        return complemented
+        pipe.hold(complemented, balancer.complement, when=balancer.count)
+        pipe.m.submodules.balancer = balancer
+        return Timed(complemented, clock + 1)
 
     def _as_written(self, m: Module, ends: data.View, complement: Value) -> data.View:
         written = Signal(ENDS)
