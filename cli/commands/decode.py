@@ -2,16 +2,20 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
 
 from dloco.model import Code, DamageError, InputError
-from dloco.pool.decode import recover_batches
+from dloco.pool.decode import Recovery, recover_batches
+from dloco.pool.files import Reads
 from dloco.pool.format.layout import DEFAULT_LENGTH
+from dloco.pool.lost_options import Stated, with_lost_options
 from dloco.pool.raw import decode_strands, read_strands
 
 from .. import streams
 from ..engines import add_engine_options, open_engine
 from ..options import add_code_options, code_from
 from ..terminal import progress, say
+from .encode import pool_options
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -33,18 +37,19 @@ def configure(parser: ArgumentParser) -> None:
         "--length",
         type=int,
         metavar="BASES",
-        help=f"the strand length that encode printed (default: {DEFAULT_LENGTH})",
+        help=f"the strand length that encode printed (default: {DEFAULT_LENGTH}, or what fits)",
     )
     pool.add_argument("--pool", metavar="NAME", help="which pool to decode, if there are several")
     add_code_options(parser)
 
 
 def run(args: Namespace) -> int:
-    (_decode_lines if args.raw else _decode_pool)(args, code_from(args))
+    (_decode_lines if args.raw else _decode_pool)(args)
     return 0
 
 
-def _decode_lines(args: Namespace, code: Code) -> None:
+def _decode_lines(args: Namespace) -> None:
+    code = code_from(args)
     streams.refuse_with_raw(args, "length", "pool")
     names, strands = args.reads or [streams.STANDARD], []
     with streams.open_output(args, names) as output, open_engine(args, code) as engine:
@@ -59,19 +64,22 @@ def _decode_lines(args: Namespace, code: Code) -> None:
         raise DamageError(f"{flagged:,} of {frames:,} frames flagged")
 
 
-def _decode_pool(args: Namespace, code: Code) -> None:
+def _decode_pool(args: Namespace) -> None:
     if not args.reads:
         raise InputError("name the files of reads, or - for standard input")
     if args.output is None and sys.stdout and sys.stdout.isatty():
         raise InputError("name the file to write with -o, or give -o - to show it here")
-    with (
-        streams.open_output(args, args.reads) as output,
-        streams.reads_in(args.reads) as delivery,
-        open_engine(args, code) as engine,
-    ):
-        result = recover_batches(
-            delivery, engine, length=args.length, name=args.pool, progress=progress
-        )
+
+    def attempt(code: Code, length: int, reads: Iterable[Reads]) -> Recovery:
+        with open_engine(args, code) as engine:
+            return recover_batches(reads, engine, length=length, name=args.pool, progress=progress)
+
+    def found(code: Code, length: int) -> None:
+        say(f"found the pool's options in the reads: {pool_options(code, length)}")
+
+    stated = Stated(args.m, args.ell, args.scheme, args.balance, args.length, args.q)
+    with streams.open_output(args, args.reads) as output, streams.reads_in(args.reads) as delivery:
+        result = with_lost_options(delivery, stated, attempt, found)
         output.write(result.data)
     say(
         f"pool {result.name}: {len(result.data):,} bytes match their hash; {result.reads:,} reads "

@@ -80,10 +80,11 @@ def _encode_file(args: Namespace, code: Code) -> None:
     for primer in primers.forward, primers.reverse:
         if not keeps_run_limit(code, from_text(primer)):
             say(f"warning: primer {primer} itself has a run over {code.ell}")
-    if options := _decode_options(code, length):
-        say(f"keep this with the pool, since decoding needs it: dloco decode {options}")
-    else:
+    if (code, length) == (Code(), DEFAULT_LENGTH):
         say("dloco decode reads this pool with no options")
+    else:
+        options = pool_options(code, length)
+        say(f"keep this with the pool, to spare decoding a search: dloco decode {options}")
 
 
 def _content(name: str) -> bytes:
@@ -95,8 +96,6 @@ def _content(name: str) -> bytes:
         return data
 
 
-def _decode_options(code: Code, length: int) -> str:
-    if (code, length) == (Code(), DEFAULT_LENGTH):
-        return ""
+def pool_options(code: Code, length: int) -> str:
     balance = "" if code.balanced else " --no-balance"
     return f"-m {code.m} -l {code.ell} --scheme {code.scheme}{balance} --length {length}"

@@ -73,7 +73,9 @@ class Search:
             # A longer bridge is less likely to fit by chance.
             yield from sorted(due[doubt], key=lambda guess: -guess.layout.code.bridge_length)
 
-    def _layouts(self, bridges: Bridges, length: int, ells: list[int]) -> Iterator[tuple[int, Layout]]:
+    def _layouts(
+        self, bridges: Bridges, length: int, ells: list[int]
+    ) -> Iterator[tuple[int, Layout]]:
         for scheme, m in self._stated.frames(length):
             if places := bridges.places(scheme, m, length):
                 doubt = min(places.values())

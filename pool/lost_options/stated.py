@@ -22,14 +22,13 @@ class Stated:
     scheme: Scheme | str | None = None
     balanced: bool | None = None
     length: int | None = None
+    q: int = 4
 
     def with_defaults(self) -> Layout:
         """The layout that ``encode`` makes from these options."""
-        m, ell = self.m, self.ell
-        usual = Code()
-        code = Code(
-            usual.m if m is None else m, usual.ell if ell is None else ell, self.scheme, self.balanced
-        )
+        m = Code().m if self.m is None else self.m
+        ell = Code().ell if self.ell is None else self.ell
+        code = Code(m, ell, self.scheme, self.balanced, self.q)
         return Layout(code, self.length)
 
     def is_possible(self) -> bool:
@@ -46,7 +45,9 @@ class Stated:
             if not rest and lone and (self.length or length) // frame == frames:
                 yield scheme, m
 
-    def layouts(self, scheme: Scheme, m: int, length: int | None, ells: list[int]) -> Iterator[Layout]:
+    def layouts(
+        self, scheme: Scheme, m: int, length: int | None, ells: list[int]
+    ) -> Iterator[Layout]:
         """The layouts with these frames and one of these run limits."""
         if m <= SHORT_M:
             ells = [*ells, *range(1, m + 1)]
@@ -56,7 +57,7 @@ class Stated:
         for ell in distinct if self.ell is None else [self.ell]:
             for balanced in (True, False) if self.balanced is None else [self.balanced]:
                 with suppress(InputError):
-                    yield Layout(Code(m, ell, scheme, balanced), length)
+                    yield Layout(Code(m, ell, scheme, balanced, self.q), length)
 
     @cached_property
     def _frames(self) -> list[tuple[Scheme, int, int]]:

@@ -87,7 +87,7 @@ def _from_common_word(reads: list[bytes]) -> list[bytes]:
 
 
 def _past_primer(reads: list[bytes]) -> tuple[list[bytes], int]:
-    """The reads from near the end of the start that they share, and where a strand likely starts."""
+    """The reads from near the end of their shared start, and where a strand likely starts."""
     for depth in range(LONGEST_FLANK):
         bases = Counter(read[depth] for read in reads if len(read) > depth).most_common(1)
         if not bases:

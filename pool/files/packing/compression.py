@@ -15,9 +15,9 @@ from ..report import Report
 from .stream import CHUNK_BYTES, Stream, line_feeds
 
 if sys.version_info >= (3, 14):
-    from compression import zstd
+    from compression import zstd as zstd
 else:
-    from backports import zstd
+    from backports import zstd as zstd
 
 SLICE_BYTES = 1 << 13  # decompressed at a time, and so the most that a fault costs before it
 CUT_SHORT = "the compressed data ends too early: the file is cut short"

@@ -86,9 +86,10 @@ def test_standard_streams():
 )
 def test_encode_prints_the_options_that_decode_needs(run, options):
     kept = run(f"encode 'my file' -o pool {options}").partition("dloco decode")[2]
-    assert "likely cause is a wrong code" in run("decode pool -o copy", status=1)
-    run(f"decode pool -o copy {kept}")
-    assert Path("copy").read_bytes() == DATA
+    assert "wrong code" in run("decode pool -o copy -m 20", status=1)
+    assert f"options in the reads:{kept}" in run("decode pool -o found")
+    assert "options in the reads" not in run(f"decode pool -o copy {kept}")
+    assert Path("copy").read_bytes() == Path("found").read_bytes() == DATA
 
 
 def test_a_primer_with_a_long_run_gets_a_warning(run):
