@@ -8,7 +8,7 @@ from dataclasses import MISSING, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-from dloco.hdl import Arch, Depth, Rom, Target
+from dloco.hdl import Arch
 from dloco.model import Code
 
 from ..library import Area
@@ -72,6 +72,7 @@ class Row:
     library_gates: int | None = None
     library_flip_flops: int | None = None
     failed: bool = False  # a tool crashed, as the note says
+    options: tuple[str, ...] = field(default=(), repr=False)  # ROM, depth, target and bus, in words
 
     @classmethod
     def unmeasured(cls, design: Design, part: Part) -> "Row":
@@ -87,6 +88,7 @@ class Row:
             "depth": str(spec.depth) if design.arch == Arch.PIPELINED else None,
             "target": str(spec.target),
             "bus": spec.bus,
+            "options": tuple(spec.options),
             "part": part,
             "rate": float(spec.codes[0].rate),
             "paper_adder_width": max(code.adder_width for code in spec.codes),
@@ -134,18 +136,6 @@ class Row:
 
     def noting(self, note: str) -> "Row":
         return replace(self, note="; ".join(filter(None, [self.note, note])))
-
-    @property
-    def options(self) -> list[str]:
-        """In words, what sets this core apart from others of its role, codes and architecture."""
-        rom = self.rom and ("no ROM" if self.rom == Rom.NONE else f"{self.rom} ROM")
-        depth = self.depth != Depth.NORMAL and self.depth
-        target = self.target == Target.ASIC and "for an ASIC"
-        return [
-            str(words)
-            for words in (rom, depth, target, self.bus and f"{self.bus}-bit bus")
-            if words
-        ]
 
     @property
     def code_names(self) -> str:
