@@ -54,7 +54,7 @@ def test_depths_multiply_only_the_pipelined_cores():
     assert both == [("serial", "normal"), ("pipelined", "shallow"), ("pipelined", "deep")]
     assert reasons == []
     assert sweep(["serial"]) == []
-    assert "needs --arch pipelined" in reasons[0]
+    assert "is for --arch pipelined" in reasons[0]
 
 
 @pytest.mark.parametrize(
