@@ -1,79 +1,83 @@
-"""One pass over the reads: intact strands are decoded, and the frames of the others are kept."""
+"""One pass over the reads: intact strands are decoded, and the rest is kept for harder work."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from dloco.model import Engine
-from dloco.support.progress import Advance
 
-from ..bases import Bytes, Numbers, batches
-from ..format.header import HEADER_TAG
-from ..format.layout import Layout
+from ..format.erasure import raptorq
 from .found_strands import FoundStrands
-from .merging.align import MARGIN, Alignment, FrameTest, Mask
-from .merging.frames import Frames, decode_frames
+from .sequences import held
+from .whole_strands import Strands, whole_strands
+from .workers import Workers
 
-MAX_PIECE = 3  # strand lengths; longer reads are cut into pieces that overlap by half
+Batch = tuple[Sequence[str], Sequence[str] | None]  # reads, and their qualities if they have any
+
+BATCH_BASES = 1 << 18
+SAMPLE = 2048  # reads, to within a factor of two
+SAMPLE_BASES = 1 << 14  # of one read
+LEAST_REST = 0.75  # strand lengths beside an intact strand; less is a primer or an adapter
 
 
 class Collector:
-    """Keeps intact strands in ``found_strands``, and the frames of other reads in ``damaged``."""
+    """Fills ``found`` with intact strands, and ``damaged`` with what else may hold one."""
 
-    def __init__(self, layout: Layout, engine: Engine) -> None:
-        self.layout, self._engine = layout, engine
-        self._test = FrameTest(layout.code)
-        self.found_strands = FoundStrands(layout)
-        self.damaged: list[Frames] = []
-        self.reads = self.short_reads = 0
+    def __init__(self, found: FoundStrands, engine: Engine, workers: Workers) -> None:
+        self.found, self._engine, self._workers = found, engine, workers
+        self.damaged: list[bytes] = []
+        self.reads = 0
+        self.flawless = True  # no read needed any mending
+        self.sample: list[bytes] = []  # spread evenly over the reads
+        self._stride = 1
 
-    def collect(self, reads: Iterable[str], advance: Advance) -> None:
-        for pieces in batches(self._pieces(reads, advance), self.layout.strands_per_batch):
-            alignment = Alignment(self._test, pieces)
-            damaged = np.setdiff1d(np.arange(len(pieces)), self._take_intact(alignment))
-            if len(damaged) and self.layout.frames > 1:
-                self._take_frames(alignment, damaged)
+    def collect(self, batches: Iterable[Batch]) -> None:
+        with self._workers.progress("reading", None, "read") as advance:
+            for reads, strands in self._workers.map(self._search, self._held(batches)):
+                self._add_to_sample(reads)
+                self._take(reads, strands)
+                self.reads += len(reads)
+                advance(len(reads))
 
-    def _pieces(self, reads: Iterable[str], advance: Advance) -> Iterator[str]:
-        longest = MAX_PIECE * self.layout.length
-        for read in reads:
-            self.reads += 1
-            self.short_reads += len(read) < self.layout.length
-            advance(1)
-            if len(read) > longest:
-                starts = range(0, len(read) - longest // 2, longest // 2)
-                yield from (read[start : start + longest] for start in starts)
-            elif len(read) >= self.layout.code.frame_length:
-                yield read
+    def _held(self, batches: Iterable[Batch]) -> Iterator[list[bytes]]:
+        reads: list[bytes] = []
+        bases = 0
+        for letters, qualities in batches:
+            reads += held(letters, qualities)
+            if (bases := bases + sum(map(len, letters))) >= BATCH_BASES:
+                yield reads
+                reads, bases = [], 0
+        if reads:
+            yield reads
 
-    def _take_intact(self, alignment: Alignment) -> Numbers:
-        """Keep every strand that has no flag. Returns the reads that surely held one."""
-        columns, starts = alignment.strands(self.layout.frames)
-        bits, flags = self._engine.decode(alignment.cut(columns, starts, self.layout.length))
-        intact = ~flags.any(axis=1)
-        records = self.layout.from_bits(bits[intact])
-        tags = self.layout.tags(records)
-        reads, confirmed = alignment.read_of(columns[intact]), self._confirmed(records, tags)
-        # Beside a confirmed strand, the read's other places are shifted into an adapter.
-        kept = confirmed | ~np.isin(reads, reads[confirmed])
-        self.found_strands.add(records[kept], tags[kept], np.ones_like(tags[kept]))
-        return reads[confirmed]
+    def _search(self, reads: list[bytes]) -> tuple[list[bytes], Strands]:
+        return reads, whole_strands(self.found.layout, self._engine, reads)
 
-    def _confirmed(self, records: Bytes, tags: Numbers) -> Mask:
-        """Pools are not known yet, but damage hardly ever gives two strands the same tag."""
-        distinct = set(zip(tags.tolist(), self.layout.addresses(records).tolist(), strict=True))
-        strands = Counter(tag for tag, _ in distinct)
-        return np.isin(tags, [HEADER_TAG, *(tag for tag in strands if strands[tag] > 1)])
+    def _add_to_sample(self, reads: list[bytes]) -> None:
+        chosen = reads[-self.reads % self._stride :: self._stride]
+        self.sample += (read[:SAMPLE_BASES] for read in chosen)
+        while len(self.sample) > SAMPLE:
+            self.sample, self._stride = self.sample[::2], 2 * self._stride
 
-    def _take_frames(self, alignment: Alignment, reads: Numbers) -> None:
-        columns, starts, lengths = alignment.trace(reads)
-        frame = self.layout.code.frame_length
-        symbols = alignment.cut(columns, starts - MARGIN, frame + 2 * MARGIN)
-        messages, good = decode_frames(self._engine, symbols[:, MARGIN : MARGIN + frame + 1])
-        good &= lengths == frame
-        first = np.diff(columns, prepend=-1) != 0
-        frames = Frames(messages, good, first, symbols[~good], lengths[~good].astype(np.int16))
-        # Foreign DNA has a few good frames by chance, but seldom half of those that it could have.
-        possible = np.minimum(alignment.lengths[reads] // frame, self.layout.frames)
-        self.damaged.append(frames.of_reads(2 * frames.tally(good) >= possible))
+    def _take(self, reads: list[bytes], strands: Strands) -> None:
+        length, frame = self.found.layout.length, self.found.layout.code.frame_length
+        sure = self.found.add(strands.records, strands.tags)
+        if any(header.block_parity for header in self.found.headers):
+            raptorq()  # if it is missing, say so before the long work
+        intact = np.zeros(len(reads), np.bool_)
+        intact[strands.sequences[sure]] = True
+        rests = [read for read, done in zip(reads, intact.tolist(), strict=True) if not done]
+
+        joined = defaultdict(list)
+        for read, start in np.stack([strands.sequences, strands.starts], 1)[sure].tolist():
+            if len(reads[read]) >= (1 + LEAST_REST) * length:
+                joined[read].append(start)
+        for read, starts in joined.items():
+            starts.sort()
+            gaps = zip([-length, *starts], [*starts, len(reads[read])], strict=True)
+            between = (reads[read][before + length : max(0, after)] for before, after in gaps)
+            rests += (rest for rest in between if len(rest) >= LEAST_REST * length)
+
+        self.flawless &= not rests and not strands.corrected[sure].any()
+        self.damaged += (rest for rest in rests if len(rest) >= min(frame, length // 2))

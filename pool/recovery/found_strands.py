@@ -4,7 +4,9 @@ from collections import Counter
 
 import numpy as np
 
-from ..bases import Bytes, Numbers
+from dloco.model import BatchEngine
+
+from ..bases import Bytes, Mask, Numbers
 from ..format.header import HEADER_ADDRESSES, HEADER_TAG, VERSION, Header
 from ..format.layout import Layout
 
@@ -16,53 +18,84 @@ class FoundStrands:
         self.layout = layout
         nothing = np.zeros(0, np.int64)
         self._parts = [(np.zeros((0, layout.record_bytes), np.uint8), nothing, nothing)]
-
-    def add(self, records: Bytes, tags: Numbers, guesses: Numbers) -> None:
-        self._parts.append((records, tags, guesses))
-
-    def records(self, tag: int, addresses: int) -> Bytes:
-        """The most trusted record at each address below a limit, most trusted first."""
-        return self._joined()[0][self._best(tag, addresses)]
-
-    def found(self, header: Header) -> int:
-        return len(self._best(header.tag, header.strands))
-
-    def headers(self) -> list[Header]:
+        self._header_payloads: dict[bytes, bytes] = {}  # by record, as pools share addresses
+        self.headers: list[Header] = []
         """For each pool in order of name, the header that most of its copies agree on."""
-        copies = Counter(filter(None, map(Header.parse, self._header_payloads())))
-        by_tag = {header.tag: header for header, _ in reversed(copies.most_common())}
-        return [by_tag[tag] for tag in sorted(by_tag)]
+
+    def add(self, records: Bytes, tags: Numbers, guesses: Numbers | int = 1) -> Mask:
+        """Keep those that may be of a pool. Returns which are headers, or have one."""
+        addresses = self.layout.addresses(records)
+        self._add_headers(records[(tags == HEADER_TAG) & (addresses < HEADER_ADDRESSES)])
+        sure = declared(self.pools(), tags, addresses)
+        # A pool's header may come later, and damage hardly ever gives two strands the same tag.
+        distinct = np.unique(np.stack([tags, addresses])[:, ~sure], axis=1)[0]
+        shared = np.isin(tags, distinct[1:][distinct[1:] == distinct[:-1]])
+        kept = (sure | shared) & (tags != HEADER_TAG)
+        self._parts.append((records[kept], tags[kept], np.broadcast_to(guesses, tags.shape)[kept]))
+        return sure
+
+    def pools(self) -> dict[int, int]:
+        """The tags to look for, each with its number of addresses."""
+        return {HEADER_TAG: HEADER_ADDRESSES} | {pool.tag: pool.strands for pool in self.headers}
+
+    def records(self, header: Header) -> Bytes:
+        """The most trusted record at each of a pool's addresses, most trusted first."""
+        return self._joined()[0][self._best(header)]
+
+    def count(self, header: Header) -> int:
+        return len(self._best(header))
+
+    def sequences(self) -> list[bytes]:
+        """The strands of the pools, written out again to compare reads with.
+
+        Header strands are left out, as those of two pools may be much alike.
+        """
+        layout, model = self.layout, BatchEngine(self.layout.code)
+        return [
+            strand.tobytes()
+            for records in map(self.records, self.headers)
+            for chunk in layout.chunks(len(records))
+            for strand in model.encode(layout.to_bits(records[chunk]))
+        ]
 
     def later_version(self) -> int | None:
         """The format version, if it is not ours, that more than one header strand states."""
-        versions = Counter(payload[0] for payload in self._header_payloads())
+        versions = Counter(payload[0] for payload in self._header_payloads.values())
         return next((v for v, copies in versions.items() if v > VERSION and copies > 1), None)
 
     def headless(self) -> int:
-        """The strands with the commonest tag, if it is too common to be chance."""
+        """The strands with the commonest tag."""
         records, tags, _ = self._joined()
-        seen, reads = np.unique(tags, return_counts=True)
-        if reads.max(initial=0) <= len(tags) // 10:
-            return 0
-        return len(np.unique(self.layout.addresses(records[tags == seen[reads.argmax()]])))
+        distinct = np.unique(np.stack([tags, self.layout.addresses(records)]), axis=1)
+        return int(np.unique(distinct[0], return_counts=True)[1].max(initial=0))
 
-    def _best(self, tag: int, addresses: int) -> Numbers:
+    def _add_headers(self, records: Bytes) -> None:
+        if not len(records):
+            return
+        for record, payload in zip(records, self.layout.payloads(HEADER_TAG, records), strict=True):
+            self._header_payloads[record.tobytes()] = payload.tobytes()
+        payloads = (payload for _, payload in sorted(self._header_payloads.items()))
+        copies = Counter(filter(None, map(Header.parse, payloads)))
+        by_tag = {header.tag: header for header, _ in reversed(copies.most_common())}
+        self.headers = [by_tag[tag] for tag in sorted(by_tag)]
+
+    def _best(self, header: Header) -> Numbers:
         records, tags, guesses = self._joined()
         address = self.layout.addresses(records)
-        chosen = np.flatnonzero((tags == tag) & (address < addresses))
+        chosen = np.flatnonzero((tags == header.tag) & (address < header.strands))
         chosen = chosen[guesses[chosen].argsort(kind="stable")]
         chosen = chosen[np.unique(address[chosen], return_index=True)[1]]
         return chosen[guesses[chosen].argsort(kind="stable")]
-
-    def _header_payloads(self) -> list[bytes]:
-        # Pools share their header addresses, so every distinct record counts.
-        records, tags, _ = self._joined()
-        records = np.unique(records[tags == HEADER_TAG], axis=0)
-        records = records[self.layout.addresses(records) < HEADER_ADDRESSES]
-        return [payload.tobytes() for payload in self.layout.payloads(HEADER_TAG, records)]
 
     def _joined(self) -> tuple[Bytes, Numbers, Numbers]:
         if len(self._parts) > 1:
             records, tags, guesses = map(np.concatenate, zip(*self._parts, strict=True))
             self._parts = [(records, tags, guesses)]
         return self._parts[0]
+
+
+def declared(pools: dict[int, int], tags: Numbers, addresses: Numbers) -> Mask:
+    """Which strands have one of these tags, and one of its addresses."""
+    masks = [(tags == tag) & (addresses < end) for tag, end in pools.items()]
+    known: Mask = np.logical_or.reduce(masks)
+    return known

@@ -16,7 +16,7 @@ from .found_strands import FoundStrands
 
 def rebuild(header: Header, found_strands: FoundStrands, progress: Progress) -> bytes:
     """The file of a pool. Raises :class:`DamageError` unless it matches its hash."""
-    records = found_strands.records(header.tag, header.strands)
+    records = found_strands.records(header)
     found = len(records)
     numbers, block_of = np.divmod(found_strands.layout.addresses(records), header.blocks)
     counts = np.bincount(block_of, minlength=header.blocks)

@@ -8,40 +8,39 @@ from dloco.model import Engine
 from dloco.support.progress import Progress
 
 from ...bases import Bytes, batches
-from ...format.header import HEADER_ADDRESSES, HEADER_TAG
 from ...format.layout import Layout
 from ..found_strands import FoundStrands
+from ..sequences import lengths_of
+from ..workers import Workers
 from .cluster import Clusters
 from .combine import find_strand
-from .frames import Frames, good_frames
+from .frames import Frames, frames_of, good_frames
 from .single_edits import SingleEdits
 
 BATCH_CLUSTERS = 256
+BATCH_BASES = 1 << 18
 
 
 def assemble(
-    found_strands: FoundStrands,
-    damaged: list[Frames],
-    progress: Progress,
-    mending: Engine | None = None,
+    found: FoundStrands, engine: Engine, reads: Sequence[bytes], workers: Workers, mend: bool
 ) -> None:
-    """Keep the strands that damaged reads make. With an engine, mend flagged frames too.
+    """Add the strands that the reads' good frames make. With ``mend``, guess at flagged ones."""
+    layout = found.layout
+    reads = [read for read in reads if len(read) >= layout.code.frame_length]
+    if not reads or layout.frames == 1:
+        return
 
-    Reads of strands that were found already are dropped from ``damaged``.
-    """
+    def cut(part: slice) -> Frames:
+        return frames_of(layout, engine, reads[part])
+
+    parts = list(workers.batched("finding frames", cut, lengths_of(reads), BATCH_BASES))
     tried: set[int] = set()
     # An assembled header may show one more pool, whose strands then need another round.
-    while damaged and (pools := _addresses_by_tag(found_strands)).keys() - tried:
-        tried |= pools.keys()
-        known = np.concatenate([found_strands.records(*pool) for pool in pools.items()])
-        damaged[:] = [_without_reads_of(found_strands.layout, known, damaged)]
-        _assemble_once(found_strands, damaged[0], tried, progress, mending)
-
-
-def _addresses_by_tag(found_strands: FoundStrands) -> dict[int, int]:
-    return {HEADER_TAG: HEADER_ADDRESSES} | {
-        pool.tag: pool.strands for pool in found_strands.headers()
-    }
+    while found.pools().keys() - tried:
+        tried |= found.pools().keys()
+        known = [np.zeros((0, layout.record_bytes), np.uint8), *map(found.records, found.headers)]
+        parts = [_without_reads_of(layout, np.concatenate(known), parts)]
+        _assemble_once(found, parts[0], tried, workers.progress, engine if mend else None)
 
 
 def _without_reads_of(layout: Layout, records: Bytes, parts: Sequence[Frames]) -> Frames:

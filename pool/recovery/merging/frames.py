@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 
 from dloco.model import Code, Engine
 
-from ...bases import Bytes
-from .align import MARGIN, Mask
+from ...bases import Bytes, Mask
+from ...format.layout import Layout
+from ..whole_strands import decode_frames
+from .align import MARGIN, Alignment
 
 Keys = NDArray[np.uint64]
 
@@ -67,10 +69,15 @@ def good_frames(messages: Bytes) -> Frames:
     return Frames(messages.reshape(-1, width), np.ones_like(first), first, *nothing)
 
 
-def decode_frames(engine: Engine, symbols: Bytes) -> tuple[Bytes, Mask]:
-    """Decode rows of one frame and the base after it: their packed messages, and which are good."""
-    frame, following = symbols[:, :-1], symbols[:, -1:]
-    # A bridge may be followed by its own last base only where the strand ends and an adapter
-    # starts. Any other base in that place asks for the same bridge as a strand's end does.
-    bits, flags = engine.decode(np.hstack([frame, following ^ (following == frame[:, -1:])]))
-    return np.packbits(bits[:, 0], axis=1), flags[:, 0] == 0
+def frames_of(layout: Layout, engine: Engine, reads: Sequence[bytes]) -> Frames:
+    """The frames of those reads that seem to be of this code."""
+    alignment, frame = Alignment(layout.code, reads), layout.code.frame_length
+    columns, starts, lengths = alignment.trace()
+    symbols = alignment.cut(columns, starts - MARGIN, frame + 2 * MARGIN)
+    messages, good = decode_frames(engine, symbols[:, MARGIN : MARGIN + frame + 1])
+    good &= (lengths == frame) | layout.code.corrects
+    first = np.diff(columns, prepend=-1) != 0
+    frames = Frames(messages, good, first, symbols[~good], lengths[~good].astype(np.int16))
+    # Foreign DNA has a few good frames by chance, but seldom half of those that it could have.
+    possible = np.minimum(alignment.lengths // frame, layout.frames)
+    return frames.of_reads(2 * frames.tally(good) >= possible)

@@ -9,9 +9,10 @@ import numpy as np
 from dloco.model import Engine
 
 from ...bases import batches
-from .align import MARGIN, FrameTest
+from ..whole_strands import decode_frames, fit
+from .align import MARGIN
 from .cluster import Cluster
-from .frames import Frames, decode_frames
+from .frames import Frames
 
 MAX_HOLES = 4  # in one strand; more would need too many guesses
 BATCH_SYMBOLS = 1 << 23
@@ -22,7 +23,6 @@ class SingleEdits:
 
     def __init__(self, engine: Engine, frames: Frames) -> None:
         self._engine, self._frames = engine, frames
-        self._test = FrameTest(engine.code)
         self._flagged = np.flatnonzero(~frames.good)
         # A good neighbour shows exactly where a frame starts or ends.
         self._start_known = np.roll(frames.good, 1) & ~frames.first
@@ -53,7 +53,7 @@ class SingleEdits:
             bases = np.tile(np.arange(4, dtype=np.uint8), (len(batch), 1))
             # Indexed [symbol, edit, frame].
             edited = np.hstack([self._frames.symbols[rows], bases]).T[self._sources.T]
-            likely = self._test.fits(edited[:-1], edited[-1])
+            likely = fit(self._engine.code, edited)
             likely &= (self._starts[:, None] == 0) | ~self._start_known[frames]
             likely &= (self._ends[:, None] == self._frames.lengths[rows]) | ~self._end_known[frames]
             messages, good = decode_frames(self._engine, edited[:, likely].T)

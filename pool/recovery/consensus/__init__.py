@@ -1,0 +1,1 @@
+"""Strands from the consensus of whole reads: cluster, vote, polish, and settle close votes."""
