@@ -7,14 +7,16 @@ remains is 0 or the weight of the place, in both planes. Taking a bit out is the
 flipping one changes the sum by its weight alone.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.build import Platform
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from dloco.model import Code
+from dloco.model.alphabet import T
+from dloco.model.bridge import MODULUS
 
 from ....parts.logic import named, select
 from ..deframer import OUTCOME, OUTCOME_SYMBOLS, beat_layout
@@ -44,98 +46,102 @@ class SecondPass(wiring.Component):
 
     def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
-        codes = self._codes
         verdict = Signal(VERDICT, reset_less=True)
+        # The weight runs from m down to 1 along the codeword, and on below 0 through the outcome.
+        weight = Signal(range(MODULUS), reset_less=True)
+        in_word, in_outcome = Signal(), Signal()
+        spare = Signal()  # the clock after the outcome, for any cut frame that follows
+        ahead, here, leaving = (
+            Signal.like(self.leaving, reset_less=True, name=name)
+            for name in ("ahead", "here", "leaving")
+        )
+        ahead_valid, here_valid = Signal(), Signal()
 
-        # First stage: count off the places. The weight runs from m down to 1 along the codeword,
-        # and on through the outcome to one more clock, for any cut frame that follows.
-        ahead = Signal.like(self.leaving, reset_less=True)
-        ahead_valid, in_word, in_outcome = Signal(), Signal(), Signal()
-        weight = Signal.like(verdict.syndrome.low, reset_less=True)
-        overrun = weight[: OUTCOME_SYMBOLS.bit_length()]
-        closing = in_outcome & (overrun == (1 - OUTCOME_SYMBOLS) % (1 << len(overrun)))
-        final = Signal()
-        opens = named(m, "opens", final | ~in_outcome & (~in_word | ahead.last))
-        m.d.comb += self.i.ready.eq(final | ~in_outcome)
-        m.d.sync += final.eq(closing)
+        # First stage: count off the places, and try the edit at each.
+        low_bits = weight[: OUTCOME_SYMBOLS.bit_length()]
+        closing = in_outcome & (low_bits == Const(1 - OUTCOME_SYMBOLS, len(low_bits)))
+        opens = named(m, "opens", spare | ~in_outcome & (~in_word | ahead.last))
+        m.d.comb += self.i.ready.eq(spare | ~in_outcome)
+        m.d.sync += spare.eq(closing)
         with m.If(self.i.ready):
             m.d.sync += [ahead.eq(self.i.payload), ahead_valid.eq(self.i.valid)]
         with m.If(opens):
-            code = self.i.payload.code
+            codes, number = self._codes, self.i.payload.code
             m.d.sync += [
                 verdict.eq(self.verdict),
-                weight.eq(select(code, [code.m if code.corrects else 0 for code in codes])),
-                in_word.eq(self.i.valid & select(code, [code.corrects for code in codes])),
+                weight.eq(select(number, [code.m if code.corrects else 0 for code in codes])),
+                in_word.eq(self.i.valid & select(number, [code.corrects for code in codes])),
                 in_outcome.eq(0),
             ]
         with m.Else():
             m.d.sync += weight.eq(weight - 1)
             with m.If(weight == 1):
                 m.d.sync += [in_word.eq(0), in_outcome.eq(1)]
-            for plane, remainder in enumerate([verdict.syndrome.low, verdict.syndrome.high]):
-                with m.If(ahead.symbol[plane] & ~verdict.substitution):
-                    step = Cat(1, verdict.deletion).as_signed()
-                    m.d.sync += remainder.eq(remainder + step)
+            for bit, remainder in _planes(verdict, ahead.symbol):
+                with m.If(bit & ~verdict.substitution):
+                    m.d.sync += remainder.eq(remainder + Cat(1, verdict.deletion).as_signed())
+        fits, moved = _try_place(m, verdict, weight, ahead.symbol)
 
         # Second stage: mend the symbol that is here, with those on either side in view.
-        here = Signal.like(ahead, reset_less=True)
-        here_valid = Signal()
         behind = Signal.like(here.symbol, reset_less=True)
         mending, after_word, reporting = Signal(), Signal(), Signal()
         m.d.sync += [
             here.eq(ahead),
-            here.last.eq(ahead.last | closing & verdict.last | final),
-            here_valid.eq(ahead_valid & (~final | verdict.cut_follows)),
+            here.last.eq(ahead.last | closing & verdict.last | spare),
+            here_valid.eq(ahead_valid & (~spare | verdict.cut_follows)),
             behind.eq(here.symbol),
             mending.eq(in_word & ~ahead.last),
             after_word.eq(mending & in_outcome),
             reporting.eq(in_outcome),
         ]
-        m.d.comb += self.spent.eq(after_word)
-
-        fits, changed = self._try_place(m, verdict, weight, here.symbol)
         mended = Signal(reset_less=True)
         found = named(m, "found", fits & (mending | after_word & verdict.insertion))
-        symbol = Signal.like(here.symbol)
-        outcome = Signal(OUTCOME)
-        m.d.comb += [
-            outcome.mismatch.eq(~verdict.whole & ~mended),
-            outcome.corrected.eq(~verdict.exact),
-        ]
-        with m.If(reporting):
-            m.d.comb += symbol.eq(outcome)
-        with m.Elif(mending & verdict.insertion & (mended | fits)):
-            m.d.comb += symbol.eq(ahead.symbol)
-        with m.Elif(mending & verdict.deletion & (mended | fits)):
-            m.d.comb += symbol.eq(Mux(mended, behind, changed))
-        with m.Else():
-            m.d.comb += symbol.eq(here.symbol ^ Mux(mending & fits & ~mended, changed, 0))
-
-        leaving = Signal.like(here, reset_less=True)
-        m.d.sync += [leaving.eq(here), leaving.symbol.eq(symbol), self.leaves.eq(here_valid)]
-        m.d.comb += self.leaving.eq(leaving)
-        wrong_guard = after_word & ((leaving.symbol == 1) != verdict.ends_in_t)
+        wrong_guard = after_word & ((leaving.symbol == T) != verdict.ends_in_t)
         m.d.sync += mended.eq(~opens & ~wrong_guard & (mended | found))
+
+        m.d.sync += [leaving.eq(here), self.leaves.eq(here_valid)]
+        with m.If(reporting):
+            outcome = OUTCOME(leaving.symbol)
+            m.d.sync += [
+                outcome.mismatch.eq(~verdict.whole & ~mended),
+                outcome.corrected.eq(~verdict.exact),
+            ]
+        with m.Elif(mending & (mended | fits)):
+            with m.If(verdict.insertion):
+                m.d.sync += leaving.symbol.eq(ahead.symbol)
+            with m.Elif(verdict.deletion):
+                m.d.sync += leaving.symbol.eq(Mux(mended, behind, moved))
+            with m.Elif(~mended):
+                m.d.sync += leaving.symbol.eq(here.symbol ^ moved)
+        m.d.comb += [self.leaving.eq(leaving), self.spent.eq(after_word)]
         return m
 
-    @staticmethod
-    def _try_place(
-        m: Module, verdict: data.View, weight: Value, symbol: Value
-    ) -> tuple[Value, Value]:
-        """Whether undoing the edit at ``symbol`` gives the bridge's sums, and the ones it moves."""
-        fits, changed = [], []
-        for bit, remainder in zip(
-            symbol, [verdict.syndrome.low, verdict.syndrome.high], strict=True
-        ):
-            level, lacks_one = Signal(reset_less=True), Signal(reset_less=True)
-            m.d.sync += [level.eq(remainder == 0), lacks_one.eq(remainder == weight)]
-            # The weight is one less by now, so inverting it negates this place's.
-            extra_one = named(m, "extra_one", remainder == ~weight)
-            fits.append(
+
+def _planes(verdict: data.View, symbol: Value) -> Iterable[tuple[Value, Value]]:
+    """Each bit of a symbol, with what remains of its plane's syndrome."""
+    return zip(symbol, [verdict.syndrome.low, verdict.syndrome.high], strict=True)
+
+
+def _try_place(m: Module, verdict: data.View, weight: Value, symbol: Value) -> tuple[Value, Value]:
+    """A clock later: whether undoing the edit at ``symbol`` gives the bridge's sums and parity,
+    and the planes in which that puts in, takes out or flips a 1."""
+    fits, moved = Signal(2, reset_less=True), Signal(2, reset_less=True)
+    for plane, (bit, remainder) in enumerate(_planes(verdict, symbol)):
+        level = named(m, "level", remainder == 0)
+        lacks_one = named(m, "lacks_one", remainder == weight)
+        # A word with an insertion is one longer, and so weighs one more at each place.
+        extra_one = named(m, "extra_one", _adds_to_zero(remainder, weight, verdict.insertion))
+        m.d.sync += [
+            fits[plane].eq(
                 verdict.deletion & (level | lacks_one)
                 | verdict.insertion & Mux(bit, extra_one, level)
                 | verdict.substitution & (level | Mux(bit, extra_one, lacks_one))
-            )
-            changed.append(~level)
-        right_parity = Cat(changed).xor() == verdict.syndrome.parity
-        return named(m, "fits", Cat(*fits, right_parity).all()), Cat(changed)
+            ),
+            moved[plane].eq(~level),
+        ]
+    return named(m, "place_fits", fits.all() & (moved.xor() == verdict.syndrome.parity)), moved
+
+
+def _adds_to_zero(a: Value, b: Value, carry: Value) -> Value:
+    """Whether ``a + b + carry`` wraps to 0. If so, each carry out is just ``a | b``."""
+    return (a ^ b) == Cat(carry, a | b)[: len(a)]
