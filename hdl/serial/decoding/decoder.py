@@ -8,11 +8,11 @@ from ...core import Core
 from ...parts.balancer import complemented_if
 from ...parts.fifo import SkidBuffer
 from ...parts.flags import flags
-from ...parts.logic import named, select
+from ...parts.logic import gated, named, select
 from ...parts.rom import Rows
-from ...spec import CoreSpec, Rom
+from ...spec import CoreSpec, Rom, Target
 from ..cursor import code_number
-from .correction.corrector import Corrector, delay
+from .correction.corrector import ADDER_WIDTH, Corrector, delay
 from .deframer import Deframer, trailer_length
 from .frame_check import FrameCheck
 from .indexer import Indexer
@@ -48,7 +48,7 @@ class SerialDecoder(Core):
 
     @property
     def adder_width(self) -> int:
-        return self._indexer.adder_width
+        return max(self._indexer.adder_width, ADDER_WIDTH * self._corrects)
 
     @property
     def rom_bits(self) -> int:
@@ -106,6 +106,10 @@ class SerialDecoder(Core):
         overflows = [index[code.index_bits :].any() for code in codes]
         out_of_range = named(m, "out_of_range", report.foreign | select(report.code, overflows))
         messages = [Cat(report.bits[: code.bridge_bits], index) for code in codes]
+        message = select(report.code, messages)
+        if self.spec.target is Target.ASIC:
+            # A cut frame may not have written every register, and a chip's start out unknown.
+            message = gated(~report.cut, message)
         # A frame that the corrector gave up on has no word, to have a run or an index.
         has_word = ~(report.mismatch & select(report.code, [code.corrects for code in codes]))
         faults = flags(
@@ -115,7 +119,7 @@ class SerialDecoder(Core):
         beat = self.o.payload
         m.d.comb += [
             self.o.valid.eq(check.finished),
-            beat.data.eq(select(report.code, messages)),
+            beat.data.eq(message),
             beat.last.eq(report.last),
             beat.id.eq(report.code),
             beat.flags.eq(Cat(faults, report.corrected & ~faults[0])),

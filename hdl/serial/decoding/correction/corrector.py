@@ -12,15 +12,17 @@ from amaranth.lib.wiring import In, Out
 from dloco.model import Code
 from dloco.model.correction import LENGTH
 
+from ....parts.checksum import WEIGHTED_SUMS
 from ....parts.fifo import NO_COLLISIONS, Fifo
 from ..deframer import beat_layout
-from .first_pass import FirstPass
-from .second_pass import SecondPass
-from .verdict import VERDICT
-from .window import GAINS
+from .bridge_search import BridgeSearch
+from .bridge_window import GAINS
+from .edit_repair import EditRepair
+from .edit_report import EDIT_REPORT
 
+ADDER_WIDTH = WEIGHTED_SUMS["high"].width
 # From a symbol's arrival to its release, from there to the buffer's output, and the second pass.
-_CLOCKS = 2 + 2 + SecondPass.latency
+_CLOCKS = 2 + 2 + EditRepair.latency
 
 
 def delay(code: Code) -> int:
@@ -45,52 +47,52 @@ class Corrector(wiring.Component):
 
     def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
-        m.submodules.first = first = FirstPass(self._codes)
-        m.submodules.second = second = SecondPass(self._codes)
+        m.submodules.search = search = BridgeSearch(self._codes)
+        m.submodules.repair = repair = EditRepair(self._codes)
         m.d.comb += [
-            first.arrives.eq(self.arrives),
-            first.arriving.eq(self.arriving),
-            self.leaves.eq(second.leaves),
-            self.leaving.eq(second.leaving),
+            search.arrives.eq(self.arrives),
+            search.arriving.eq(self.arriving),
+            self.leaves.eq(repair.leaves),
+            self.leaving.eq(repair.leaving),
         ]
         lengths = {code.m for code in self._codes if code.corrects}
-        self._buffer_symbols(m, first, second, max(lengths))
+        self._buffer_symbols(m, search, repair, max(lengths))
         if len(lengths) == 1:
-            m.d.comb += second.verdict.eq(first.verdict)
+            m.d.comb += repair.report.eq(search.report)
         else:
             # Short frames are judged while a long one is still being mended.
-            waiting = (max(lengths) + LENGTH + 5) // (min(lengths) + LENGTH - 2) + 1
-            m.submodules.verdicts = verdicts = Fifo(VERDICT, waiting)
+            waiting = (max(lengths) + LENGTH + len(GAINS)) // (min(lengths) + LENGTH + GAINS[0]) + 1
+            m.submodules.reports = reports = Fifo(EDIT_REPORT, waiting)
             m.d.comb += [
-                verdicts.i.valid.eq(first.judged),
-                verdicts.i.payload.eq(first.verdict),
-                verdicts.o.ready.eq(second.spent),
-                second.verdict.eq(Mux(verdicts.o.valid, verdicts.o.payload, 0)),
+                reports.i.valid.eq(search.judged),
+                reports.i.payload.eq(search.report),
+                reports.o.ready.eq(repair.spent),
+                repair.report.eq(Mux(reports.o.valid, reports.o.payload, 0)),
             ]
         return m
 
     @staticmethod
-    def _buffer_symbols(m: Module, first: FirstPass, second: SecondPass, longest: int) -> None:
+    def _buffer_symbols(m: Module, search: BridgeSearch, repair: EditRepair, longest: int) -> None:
         """A ring that is read only as far as has been released. No symbol waits a frame's time."""
         address_bits = (longest + LENGTH).bit_length()
         m.submodules.ring = ring = Memory(
-            shape=first.kept.shape(), depth=1 << address_bits, init=[], attrs=NO_COLLISIONS
+            shape=search.kept.shape(), depth=1 << address_bits, init=[], attrs=NO_COLLISIONS
         )
         write, read = ring.write_port(), ring.read_port()
         head, released, tail = Signal(address_bits), Signal(address_bits), Signal(address_bits)
         m.d.comb += [
             write.addr.eq(head),
-            write.data.eq(first.kept),
-            write.en.eq(first.keeps),
+            write.data.eq(search.kept),
+            write.en.eq(search.keeps),
             read.addr.eq(tail),
-            read.en.eq(second.i.ready & (tail != released)),
-            second.i.payload.eq(read.data),
+            read.en.eq(repair.i.ready & (tail != released)),
+            repair.i.payload.eq(read.data),
         ]
         with m.If(write.en):
             m.d.sync += head.eq(head + 1)
-        with m.If(first.releases):
+        with m.If(search.releases):
             m.d.sync += released.eq(head)
         with m.If(read.en):
             m.d.sync += tail.eq(tail + 1)
-        with m.If(second.i.ready):
-            m.d.sync += second.i.valid.eq(read.en)
+        with m.If(repair.i.ready):
+            m.d.sync += repair.i.valid.eq(read.en)

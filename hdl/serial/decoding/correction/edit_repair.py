@@ -20,13 +20,13 @@ from dloco.model.bridge import MODULUS
 
 from ....parts.logic import named, select
 from ..deframer import OUTCOME, OUTCOME_SYMBOLS, beat_layout
-from .verdict import VERDICT
+from .edit_report import EDIT_REPORT
 
 
-class SecondPass(wiring.Component):
+class EditRepair(wiring.Component):
     """Turns the m + 1 symbols kept of a frame into its codeword, followed by its ``OUTCOME``.
 
-    The ``verdict`` is read with a frame's first symbol, and the rest must follow without a gap. A
+    The ``report`` is read with a frame's first symbol, and the rest must follow without a gap. A
     frame that proves not to be cut has ``spent`` it. Other schemes pass through unchanged.
     """
 
@@ -37,7 +37,7 @@ class SecondPass(wiring.Component):
         super().__init__(
             {
                 "i": In(stream.Signature(beat_layout(codes))),
-                "verdict": In(VERDICT),
+                "report": In(EDIT_REPORT),
                 "spent": Out(1),
                 "leaves": Out(1),
                 "leaving": Out(beat_layout(codes)),
@@ -46,7 +46,7 @@ class SecondPass(wiring.Component):
 
     def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
-        verdict = Signal(VERDICT, reset_less=True)
+        report = Signal(EDIT_REPORT, reset_less=True)
         # The weight runs from m down to 1 along the codeword, and on below 0 through the outcome.
         weight = Signal(range(MODULUS), reset_less=True)
         in_word, in_outcome = Signal(), Signal()
@@ -68,7 +68,7 @@ class SecondPass(wiring.Component):
         with m.If(opens):
             codes, number = self._codes, self.i.payload.code
             m.d.sync += [
-                verdict.eq(self.verdict),
+                report.eq(self.report),
                 weight.eq(select(number, [code.m if code.corrects else 0 for code in codes])),
                 in_word.eq(self.i.valid & select(number, [code.corrects for code in codes])),
                 in_outcome.eq(0),
@@ -77,39 +77,39 @@ class SecondPass(wiring.Component):
             m.d.sync += weight.eq(weight - 1)
             with m.If(weight == 1):
                 m.d.sync += [in_word.eq(0), in_outcome.eq(1)]
-            for bit, remainder in _planes(verdict, ahead.symbol):
-                with m.If(bit & ~verdict.substitution):
-                    m.d.sync += remainder.eq(remainder + Cat(1, verdict.deletion).as_signed())
-        fits, moved = _try_place(m, verdict, weight, ahead.symbol)
+            for bit, remainder in _planes(report, ahead.symbol):
+                with m.If(bit & ~report.substitution):
+                    m.d.sync += remainder.eq(remainder + Cat(1, report.deletion).as_signed())
+        fits, moved = _try_place(m, report, weight, ahead.symbol)
 
         # Second stage: mend the symbol that is here, with those on either side in view.
         behind = Signal.like(here.symbol, reset_less=True)
-        mending, after_word, reporting = Signal(), Signal(), Signal()
+        mending, after_word, was_outcome = Signal(), Signal(), Signal()
         m.d.sync += [
             here.eq(ahead),
-            here.last.eq(ahead.last | closing & verdict.last | spare),
-            here_valid.eq(ahead_valid & (~spare | verdict.cut_follows)),
+            here.last.eq(ahead.last | closing & report.last | spare),
+            here_valid.eq(ahead_valid & (~spare | report.cut_follows)),
             behind.eq(here.symbol),
             mending.eq(in_word & ~ahead.last),
             after_word.eq(mending & in_outcome),
-            reporting.eq(in_outcome),
+            was_outcome.eq(in_outcome),
         ]
         mended = Signal(reset_less=True)
-        found = named(m, "found", fits & (mending | after_word & verdict.insertion))
-        wrong_guard = after_word & ((leaving.symbol == T) != verdict.ends_in_t)
+        found = named(m, "found", fits & (mending | after_word & report.insertion))
+        wrong_guard = after_word & ((leaving.symbol == T) != report.ends_in_t)
         m.d.sync += mended.eq(~opens & ~wrong_guard & (mended | found))
 
         m.d.sync += [leaving.eq(here), self.leaves.eq(here_valid)]
-        with m.If(reporting):
+        with m.If(was_outcome):
             outcome = OUTCOME(leaving.symbol)
             m.d.sync += [
-                outcome.mismatch.eq(~verdict.whole & ~mended),
-                outcome.corrected.eq(~verdict.exact),
+                outcome.mismatch.eq(~report.whole & ~mended),
+                outcome.corrected.eq(~report.exact),
             ]
         with m.Elif(mending & (mended | fits)):
-            with m.If(verdict.insertion):
+            with m.If(report.insertion):
                 m.d.sync += leaving.symbol.eq(ahead.symbol)
-            with m.Elif(verdict.deletion):
+            with m.Elif(report.deletion):
                 m.d.sync += leaving.symbol.eq(Mux(mended, behind, moved))
             with m.Elif(~mended):
                 m.d.sync += leaving.symbol.eq(here.symbol ^ moved)
@@ -117,29 +117,29 @@ class SecondPass(wiring.Component):
         return m
 
 
-def _planes(verdict: data.View, symbol: Value) -> Iterable[tuple[Value, Value]]:
+def _planes(report: data.View, symbol: Value) -> Iterable[tuple[Value, Value]]:
     """Each bit of a symbol, with what remains of its plane's syndrome."""
-    return zip(symbol, [verdict.syndrome.low, verdict.syndrome.high], strict=True)
+    return zip(symbol, [report.syndrome.low, report.syndrome.high], strict=True)
 
 
-def _try_place(m: Module, verdict: data.View, weight: Value, symbol: Value) -> tuple[Value, Value]:
+def _try_place(m: Module, report: data.View, weight: Value, symbol: Value) -> tuple[Value, Value]:
     """A clock later: whether undoing the edit at ``symbol`` gives the bridge's sums and parity,
     and the planes in which that puts in, takes out or flips a 1."""
     fits, moved = Signal(2, reset_less=True), Signal(2, reset_less=True)
-    for plane, (bit, remainder) in enumerate(_planes(verdict, symbol)):
+    for plane, (bit, remainder) in enumerate(_planes(report, symbol)):
         level = named(m, "level", remainder == 0)
         lacks_one = named(m, "lacks_one", remainder == weight)
         # A word with an insertion is one longer, and so weighs one more at each place.
-        extra_one = named(m, "extra_one", _adds_to_zero(remainder, weight, verdict.insertion))
+        extra_one = named(m, "extra_one", _adds_to_zero(remainder, weight, report.insertion))
         m.d.sync += [
             fits[plane].eq(
-                verdict.deletion & (level | lacks_one)
-                | verdict.insertion & Mux(bit, extra_one, level)
-                | verdict.substitution & (level | Mux(bit, extra_one, lacks_one))
+                report.deletion & (level | lacks_one)
+                | report.insertion & Mux(bit, extra_one, level)
+                | report.substitution & (level | Mux(bit, extra_one, lacks_one))
             ),
             moved[plane].eq(~level),
         ]
-    return named(m, "place_fits", fits.all() & (moved.xor() == verdict.syndrome.parity)), moved
+    return named(m, "place_fits", fits.all() & (moved.xor() == report.syndrome.parity)), moved
 
 
 def _adds_to_zero(a: Value, b: Value, carry: Value) -> Value:

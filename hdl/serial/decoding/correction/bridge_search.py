@@ -15,21 +15,24 @@ from dloco.model.correction import LENGTH, MAX_GAIN, RULES
 
 from ....parts.logic import gated, less, named, select
 from ..deframer import beat_layout
-from .verdict import VERDICT
-from .window import GAINS, Window, by_gain
+from .bridge_window import GAINS, BridgeWindow, by_gain
+from .edit_report import EDIT_REPORT
 
 # A frame's symbols are summed and kept this much later than they arrive. By then the bridge before
 # them has been judged, so it is known which is the first.
 LAG = LENGTH - 2
 
 
-class FirstPass(wiring.Component):
-    """Follows the frames of a strand, and gives a ``verdict`` on each that is not cut.
+def _shortest(code: Code) -> int:
+    return code.frame_length - MAX_GAIN
 
-    A clock after a symbol ``arrives``, it may ``keep`` one for the second pass: a frame's first
-    m + 1, or fewer if it is cut, and then the final one is marked ``last``. All symbols of other
-    schemes are kept. A clock later still, it ``releases`` what has been kept, once that is all
-    from frames that are ``judged`` or need no verdict.
+
+class BridgeSearch(wiring.Component):
+    """Follows the frames of a strand, and gives a ``report`` on each that is not cut.
+
+    It ``keeps`` each frame's first m + 1 symbols for the second pass. Of a cut frame it keeps
+    fewer, and marks the final one ``last``; of another scheme's, all. It ``releases`` them two
+    clocks after the symbol that ``arrives`` to settle the frame, which is then ``judged``.
     """
 
     def __init__(self, codes: Sequence[Code]) -> None:
@@ -42,25 +45,28 @@ class FirstPass(wiring.Component):
                 "kept": Out(beat_layout(codes)),
                 "releases": Out(1),
                 "judged": Out(1),
-                "verdict": Out(VERDICT),
+                "report": Out(EDIT_REPORT),
             }
         )
 
     def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         codes = self._codes
-        m.submodules.window = window = Window()
+        m.submodules.window = window = BridgeWindow()
 
         # These describe the symbol that arrived most recently.
         arrived, last = Signal(), Signal(init=1)
         code = Signal.like(self.arriving.code, reset_less=True)
-        longest = max(code.m for code in codes if code.corrects)
-        place = Signal(range(longest + LAG - 1), reset_less=True)
+        places = max(_shortest(code) - 1 for code in codes if code.corrects)
+        place = Signal(range(places), reset_less=True)  # in its frame, until `gain` takes over
         gain = Signal(len(GAINS), reset_less=True)
         keeping = Signal(reset_less=True)
 
         corrects = named(m, "corrects", select(code, [code.corrects for code in codes]))
-        before_gains = select(code, [code.m + LAG - 2 if code.corrects else 0 for code in codes])
+        # The place before that at which the shortest frame ends.
+        before_gains = select(code, [_shortest(code) - 2 if code.corrects else 0 for code in codes])
+        at = by_gain(gain)
+        moving_on = at[GAINS[-1]]
         m.d.comb += [
             window.take.eq(self.arrives),
             window.symbol.eq(self.arriving.symbol),
@@ -75,15 +81,15 @@ class FirstPass(wiring.Component):
         with m.If(self.arrives):
             m.d.sync += [
                 last.eq(self.arriving.last),
-                place.eq(Mux(last, 0, Mux(gain[-1], resumed, place + 1))),
+                place.eq(Mux(last, 0, Mux(moving_on, resumed, place + 1))),
                 gain.eq(window.gain),
-                keeping.eq(~last & ((place == LAG - 1) | keeping & ~by_gain(gain)[-1])),
+                keeping.eq(~last & ((place == LAG - 1) | keeping & ~at[-1])),
             ]
             with m.If(last):
                 m.d.sync += code.eq(self.arriving.code)
 
         uncut = named(m, "uncut", gain[GAINS.index(-1) :].any())
-        closes = named(m, "closes", arrived & (last | gain[-1] | ~corrects))
+        closes = named(m, "closes", arrived & (last | moving_on | ~corrects))
         m.d.comb += [
             self.keeps.eq(arrived & (keeping | last & ~uncut | ~corrects)),
             self.kept.symbol.eq(Mux(corrects, window.latest[0], window.latest[-1])),
@@ -94,9 +100,15 @@ class FirstPass(wiring.Component):
         return m
 
     def _choose_gain(
-        self, m: Module, window: Window, arrived: Value, gain: Value, last: Value, single: Value
+        self,
+        m: Module,
+        window: BridgeWindow,
+        arrived: Value,
+        gain: Value,
+        last: Value,
+        single: Value,
     ) -> dict[int, Value]:
-        """One-hot, the gain with the best bridge so far. The verdict follows from it."""
+        """One-hot, the gain with the best bridge so far. The report follows from it."""
         best = Signal(GAINS.index(MAX_GAIN) + 1, reset_less=True)
         rules = Signal(len(window.rules))
         whole, exact = Signal(reset_less=True), Signal(reset_less=True)
@@ -122,14 +134,14 @@ class FirstPass(wiring.Component):
 
         to_mend = named(m, "to_mend", (rules == RULES) & ~whole)
         m.d.comb += [
-            self.verdict.whole.eq(whole),
-            self.verdict.exact.eq(exact),
-            self.verdict.substitution.eq(to_mend & chosen[0]),
-            self.verdict.deletion.eq(to_mend & chosen[-1]),
-            self.verdict.insertion.eq(to_mend & chosen[1]),
-            self.verdict.syndrome.eq(window.syndrome),
-            self.verdict.ends_in_t.eq(window.ends_in_t),
-            self.verdict.last.eq(ended & ~beyond[1]),
-            self.verdict.cut_follows.eq(ended & beyond[1]),
+            self.report.whole.eq(whole),
+            self.report.exact.eq(exact),
+            self.report.substitution.eq(to_mend & chosen[0]),
+            self.report.deletion.eq(to_mend & chosen[-1]),
+            self.report.insertion.eq(to_mend & chosen[1]),
+            self.report.syndrome.eq(window.syndrome),
+            self.report.ends_in_t.eq(window.ends_in_t),
+            self.report.last.eq(ended & ~beyond[1]),
+            self.report.cut_follows.eq(ended & beyond[1]),
         ]
         return chosen

@@ -43,7 +43,7 @@ def stated_sums(symbols: Sequence[Value]) -> data.View:
     return WEIGHTED_SUMS(Cat(symbols[-1][0], low, high))
 
 
-class Window(wiring.Component):
+class BridgeWindow(wiring.Component):
     """Slides along the symbols for which ``take`` is high, and sums those that it leaves behind.
 
     ``gain`` is one-hot over ``GAINS``: the frame has gained so many if it ends with the ``symbol``

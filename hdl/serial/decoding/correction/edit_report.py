@@ -4,7 +4,7 @@ from amaranth.lib import data
 
 from ....parts.checksum import WEIGHTED_SUMS
 
-VERDICT = data.StructLayout(
+EDIT_REPORT = data.StructLayout(
     {
         "whole": 1,  # the codeword is; any edit was in the bridge
         "exact": 1,  # and there was none
