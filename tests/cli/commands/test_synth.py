@@ -37,7 +37,7 @@ def test_what_a_bitstream_holds(options, holds):
     [
         ("--board ../os", "unknown board '../os': choose from icebreaker, ulx3s"),
         ("--arch pipelined --code 9:3 13:3", "a pipelined core holds one code"),
-        ("--depth deep", "deep needs --arch pipelined"),
+        ("--depth deep", "deep is for --arch pipelined"),
         ("--code" + " 9:3" * 17, "1 to 16 codes"),
     ],
 )
