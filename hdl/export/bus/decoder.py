@@ -7,15 +7,16 @@ from amaranth.lib import data, stream, wiring
 from dloco.model import Flag
 from dloco.model.alphabet import BASES
 
-from ...parts.fifo import Fifo
+from ...parts.fifo import Fifo, SkidBuffer, Slot
 from ...parts.logic import gated, incremented, named, select
+from ...spec import Arch
 from .gearbox import Gearbox
-from .wrapper import BusWrapper, fields
+from .wrapper import BusWrapper, fields, registered
 
 # A character that is no base is `foreign`, and goes to the core as an A.
 LETTER = data.StructLayout({"symbol": 2, "foreign": 1})
 
-# What the core cannot know about a frame. It waits in a FIFO for the frame to come out. Only a
+# What the core cannot know about a frame. It waits in a queue for the frame to come out. Only a
 # core that corrects knows where its frames end, so there a whole packet has one note.
 NOTE = data.StructLayout({"foreign": 1, "cut": 1, "empty": 1})
 
@@ -28,7 +29,6 @@ class BusDecoder(BusWrapper):
         link, id_bits = self._link, self.spec.id_bits
         flagged = {"id_bits": id_bits, "flag_bits": self.spec.flag_bits}
         m.submodules.core = self.core
-        m.submodules.notes = notes = Fifo(NOTE, self._frames_in_core)
         m.submodules.to_core = to_core = Gearbox(
             [self._lanes],
             [self.spec.symbols_per_beat],
@@ -44,16 +44,35 @@ class BusDecoder(BusWrapper):
         )
 
         beat = self.i.payload
-        letters = [_read(m, *lane) for lane in zip(beat.keep, fields(beat.data, 8), strict=True)]
-        self._take_beats(m, to_core, letters, items=1)
-        self._feed_core(m, to_core.o, notes.i)
-        self._drain_core(m, notes.o, from_core.i)
+        # A lane that is left out too early is foreign. Of several in a row, the last is enough.
+        missing = ~beat.keep & (beat.keep.shift_right(1) | (~beat.last).replicate(self._lanes))
+        lanes = zip(fields(beat.data, 8), beat.keep, named(m, "missing", missing), strict=True)
+        self._take_beats(m, registered(m, to_core.i), [_read(m, *lane) for lane in lanes], items=1)
+        notes_in, notes_out = self._queue_notes(m)
+        self._feed_core(m, to_core.o, notes_in)
+        # The shifter behind a pipelined core needs a clock to itself.
+        sink = from_core.i if self.spec.arch is Arch.SERIAL else registered(m, from_core.i)
+        self._drain_core(m, notes_out, sink)
         wiring.connect(m, from_core.o, to_bus.i)
         self._give_beats(
             m, to_bus, [byte[::-1] for byte in fields(to_bus.o.payload.data, 8)], items=8
         )
         m.d.comb += self.o.payload.flags.eq(to_bus.o.payload.flags)
         return m
+
+    def _queue_notes(self, m: Module) -> tuple[stream.Interface, stream.Interface]:
+        """The two ends of a queue with room for a note on every frame that is inside the core."""
+        codes = self.spec.codes
+        if self.spec.arch is Arch.SERIAL and all(
+            c.frame_length > 4 and not c.corrects for c in codes
+        ):
+            # Here a frame is out before the next is in, and two registers are enough.
+            m.submodules.newer_note = newer = SkidBuffer(NOTE)
+            m.submodules.older_note = older = Slot(NOTE)
+            wiring.connect(m, newer.o, older.i)
+            return newer.i, older.o
+        m.submodules.notes = fifo = Fifo(NOTE, self._frames_in_core)
+        return fifo.i, fifo.o
 
     def _feed_core(self, m: Module, source: stream.Interface, notes: stream.Interface) -> None:
         """A beat that is short, or empty, goes to the core filled up with As."""
@@ -88,8 +107,8 @@ class BusDecoder(BusWrapper):
     def _drain_core(self, m: Module, notes: stream.Interface, sink: stream.Interface) -> None:
         """A frame that the core flags gives zeros."""
         core, frame = self.core, self.core.o.payload
-        note = NOTE(named(m, "note", gated(notes.valid, notes.payload)))
         uses_up_note = named(m, "uses_up_note", frame.last | ~self._corrects(frame.id))
+        note = NOTE(named(m, "note", gated(notes.valid | uses_up_note, notes.payload)))
         can_pass = named(m, "can_pass", core.o.valid & (notes.valid | ~uses_up_note))
         flags = named(m, "flags", Mux(note.cut, int(Flag.ANY | Flag.CUT), frame.flags))
         m.d.comb += [
@@ -107,8 +126,8 @@ class BusDecoder(BusWrapper):
         return select(code, [each.corrects for each in self.spec.codes])
 
 
-def _read(m: Module, kept: Value, character: Value) -> Value:
+def _read(m: Module, character: Value, kept: Value, missing: Value) -> Value:
     """One lane as a ``LETTER``. ASCII's two cases differ in bit 5."""
-    matches = Cat(kept & ((character | 0x20) == base) for base in BASES.lower().encode())
+    matches = Cat((character | 0x20) == base for base in BASES.lower().encode())
     a, t, g, c = named(m, "matches", matches)
-    return Cat(t | c, g | c, ~(a | t | g | c))
+    return Mux(kept, Cat(t | c, g | c, ~(a | t | g | c)), Cat(0, 0, missing))

@@ -5,7 +5,7 @@ from itertools import count
 from math import ceil
 from typing import NamedTuple
 
-from amaranth import Cat, Module, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import stream
 from amaranth.sim import Simulator, SimulatorContext
 
@@ -83,23 +83,21 @@ class BusWrapper(Core):
         shortest = min(code.frame_length for code in self.spec.codes)
         return self.core.latency * self.spec.symbols_per_beat // shortest + 3
 
-    def _take_beats(self, m: Module, gearbox: Gearbox, lanes: list[Value], items: int) -> None:
-        """Feed ``gearbox`` from the bus, with these ``lanes`` of so many ``items`` each."""
+    def _take_beats(
+        self, m: Module, sink: stream.Interface, lanes: list[Value], items: int
+    ) -> None:
+        """Feed a gearbox from the bus, with these ``lanes`` of so many ``items`` each."""
         beat = self.i.payload
         # A packet ends at the highest lane that its last beat keeps.
-        inside = Cat(~beat.last | beat.keep[lane:].any() for lane in range(self._lanes))
-        inside = named(m, "inside", inside)
-        highest = named(m, "highest", inside ^ inside.shift_right(1))
-        lane_count = Cat(
-            Cat(highest[lane] for lane in range(self._lanes) if lane + 1 >> bit & 1).any()
-            for bit in range(self._lanes.bit_length())
+        lane_count = Mux(
+            ~beat.last | beat.keep[-1], self._lanes, _highest(m, Cat(1, beat.keep[:-1]))
         )
         known = len(self.spec.codes)
-        hand_on(m, self.i, gearbox.i)
+        hand_on(m, self.i, sink)
         m.d.comb += [
-            gearbox.i.payload.data.eq(Cat(map(gated, inside, lanes))),
-            gearbox.i.payload.count.eq(lane_count.shift_left(items.bit_length() - 1)),
-            gearbox.i.payload.id.eq(gated(~at_least(beat.id, known), beat.id)),
+            sink.payload.data.eq(Cat(lanes)),
+            sink.payload.count.eq(lane_count.shift_left(items.bit_length() - 1)),
+            sink.payload.id.eq(gated(~at_least(beat.id, known), beat.id)),
         ]
 
     def _give_beats(self, m: Module, gearbox: Gearbox, lanes: list[Value], items: int) -> None:
@@ -126,6 +124,25 @@ def hand_on(m: Module, source: stream.Interface, sink: stream.Interface) -> None
         source.ready.eq(sink.ready),
         sink.payload.last.eq(source.payload.last),
     ]
+
+
+def registered(m: Module, sink: stream.Interface) -> stream.Interface:
+    """A stream that reaches ``sink`` a clock later. That cuts every path but ``ready``."""
+    source = stream.Signature(sink.payload.shape()).create(path=("early",))
+    held = Signal.like(sink.payload, name="staged", reset_less=True)
+    m.d.comb += [source.ready.eq(sink.ready | ~sink.valid), sink.payload.eq(held)]
+    with m.If(source.ready):
+        m.d.sync += [sink.valid.eq(source.valid), held.eq(source.payload)]
+    return source
+
+
+def _highest(m: Module, bits: Value) -> Value:
+    """The place of the highest one among a power of two of bits."""
+    if len(bits) == 1:
+        return Const(0, 0)
+    low, high = fields(bits, len(bits) // 2)
+    in_high = named(m, "in_high", high.any())
+    return named(m, "highest", Cat(Mux(in_high, _highest(m, high), _highest(m, low)), in_high))
 
 
 def fields(value: Value, width: int) -> list[Value]:

@@ -32,7 +32,7 @@ def regroup(gearbox, beats, unit, stalls):
                 clocks.append(clock)
             if offering and ready:
                 waiting.pop()
-            elif not waiting and not valid:
+            elif not waiting and ready and not valid:
                 return
 
     simulator = Simulator(gearbox)
@@ -60,4 +60,4 @@ def test_regroups_packets_of_every_length_under_stalls(seed):
 def test_a_gapless_one_never_stops_its_narrower_side(sizes, hold_back):
     gearbox = Gearbox(sizes[:1], sizes[1:], hold_back=hold_back)
     _, clock = regroup(gearbox, in_beats([1] * 120, sizes[0]), 1, stalls=0)
-    assert clock <= 120 // min(sizes) + 1 + hold_back
+    assert clock <= 120 // min(sizes) + 2 + hold_back

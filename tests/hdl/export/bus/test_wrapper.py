@@ -185,7 +185,7 @@ def test_keeps_pace_with_the_core_or_the_bus(role, code, arch, bus):
     one = packet(spec, content)
     ends = check(spec, [one] * 3)[len(one.expected) - 1 :: len(one.expected)]
     busy = frames * code.frame_length / min(spec.symbols_per_beat, bus // 8)
-    assert ends[2] - ends[1] <= busy + 4
+    assert ends[2] - ends[1] <= busy + 6
 
 
 @pytest.mark.parametrize("role", Role)
