@@ -11,7 +11,8 @@ from ...parts.fifo import Fifo, SkidBuffer, Slot
 from ...parts.logic import gated, incremented, named, select
 from ...spec import Arch
 from .gearbox import Gearbox
-from .wrapper import BusWrapper, fields, registered
+from .streams import fields, registered
+from .wrapper import BusWrapper
 
 # A character that is no base is `foreign`, and goes to the core as an A.
 LETTER = data.StructLayout({"symbol": 2, "foreign": 1})
@@ -127,7 +128,14 @@ class BusDecoder(BusWrapper):
 
 
 def _read(m: Module, character: Value, kept: Value, missing: Value) -> Value:
-    """One lane as a ``LETTER``. ASCII's two cases differ in bit 5."""
-    matches = Cat((character | 0x20) == base for base in BASES.lower().encode())
-    a, t, g, c = named(m, "matches", matches)
-    return Mux(kept, Cat(t | c, g | c, ~(a | t | g | c)), Cat(0, 0, missing))
+    """One lane as a ``LETTER``.
+
+    The four letters differ only in bits 0, 1, 2 and 4, and the two cases in bit 5.
+    """
+    telling = [code & 0b111 | code >> 1 & 0b1000 for code in BASES.encode()]
+    is_one_of_four = select(
+        Cat(character[:3], character[4]), [int(n in telling) for n in range(16)]
+    )
+    is_base = named(m, "is_base", kept & character.matches("01-- 0---") & is_one_of_four)
+    symbol = Cat(character[1] ^ character[2], character[1])
+    return Cat(gated(is_base, symbol), Mux(kept, ~is_base, missing))

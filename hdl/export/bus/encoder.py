@@ -11,7 +11,8 @@ from dloco.model.alphabet import BASES
 from ...parts.logic import decremented, gated, incremented, resized, select
 from ...spec import Arch
 from .gearbox import Gearbox
-from .wrapper import BusWrapper, fields, registered
+from .streams import fields, registered
+from .wrapper import BusWrapper
 
 
 class BusEncoder(BusWrapper):
@@ -36,7 +37,7 @@ class BusEncoder(BusWrapper):
         )
 
         beat = self.i.payload
-        kept = map(gated, beat.keep, fields(beat.data, 8))
+        kept = [Mux(beat.keep[n], byte, 0) for n, byte in enumerate(fields(beat.data, 8))]
         # Beside a serial encoder's subtraction, the path from the bus is short as it is.
         sink = from_bus.i if self.spec.arch is Arch.SERIAL else registered(m, from_bus.i)
         self._take_beats(m, sink, [byte[::-1] for byte in kept], items=8)

@@ -5,7 +5,7 @@ from itertools import count
 from math import ceil
 from typing import NamedTuple
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib import stream
 from amaranth.sim import Simulator, SimulatorContext
 
@@ -13,6 +13,7 @@ from ...core import Core
 from ...parts.logic import at_least, gated, named, select
 from ...spec import CoreSpec
 from .gearbox import Gearbox
+from .streams import fields, hand_on
 
 
 class Link(NamedTuple):
@@ -117,25 +118,6 @@ class BusWrapper(Core):
         return select(code, [message[:size][::-1] for size in self._message_sizes])
 
 
-def hand_on(m: Module, source: stream.Interface, sink: stream.Interface) -> None:
-    """Join two streams' handshakes and ``last``."""
-    m.d.comb += [
-        sink.valid.eq(source.valid),
-        source.ready.eq(sink.ready),
-        sink.payload.last.eq(source.payload.last),
-    ]
-
-
-def registered(m: Module, sink: stream.Interface) -> stream.Interface:
-    """A stream that reaches ``sink`` a clock later. That cuts every path but ``ready``."""
-    source = stream.Signature(sink.payload.shape()).create(path=("early",))
-    held = Signal.like(sink.payload, name="staged", reset_less=True)
-    m.d.comb += [source.ready.eq(sink.ready | ~sink.valid), sink.payload.eq(held)]
-    with m.If(source.ready):
-        m.d.sync += [sink.valid.eq(source.valid), held.eq(source.payload)]
-    return source
-
-
 def _highest(m: Module, bits: Value) -> Value:
     """The place of the highest one among a power of two of bits."""
     if len(bits) == 1:
@@ -143,8 +125,3 @@ def _highest(m: Module, bits: Value) -> Value:
     low, high = fields(bits, len(bits) // 2)
     in_high = named(m, "in_high", high.any())
     return named(m, "highest", Cat(Mux(in_high, _highest(m, high), _highest(m, low)), in_high))
-
-
-def fields(value: Value, width: int) -> list[Value]:
-    """``value`` in pieces of this width, the lowest first."""
-    return [value[start : start + width] for start in range(0, len(value), width)]

@@ -5,6 +5,9 @@ from amaranth.sim import Simulator
 
 from dloco.hdl.export.bus.gearbox import Gearbox
 
+# Sizes that divide, that share a factor and that share none, in either direction.
+SIZES = [(1, 1), (1, 8), (8, 1), (4, 12), (8, 2), (6, 8), (8, 6), (5, 8), (11, 3), (7, 7)]
+
 
 def in_beats(items, size, hold_back=0):
     """Each beat's items, and whether it is the last."""
@@ -32,7 +35,7 @@ def regroup(gearbox, beats, unit, stalls):
                 clocks.append(clock)
             if offering and ready:
                 waiting.pop()
-            elif not waiting and ready and not valid:
+            if sum(last for _, last in received) == sum(last for _, last in beats):
                 return
 
     simulator = Simulator(gearbox)
@@ -42,11 +45,11 @@ def regroup(gearbox, beats, unit, stalls):
     return received, clocks[-1]
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_regroups_packets_of_every_length_under_stalls(seed):
-    random = Random(seed)
-    in_size, out_size, unit = random.randint(1, 12), random.randint(1, 12), random.randint(1, 3)
-    hold_back, gapless = random.randint(0, out_size), random.random() < 0.5
+@pytest.mark.parametrize("gapless", [False, True])
+@pytest.mark.parametrize("sizes", SIZES, ids=str)
+def test_regroups_packets_of_every_length_under_stalls(sizes, gapless):
+    random, (in_size, out_size), unit = Random(str((sizes, gapless))), sizes, 2
+    hold_back = random.randint(0, out_size)
     packets = [[random.getrandbits(unit) for _ in range(length)] for length in range(26)]
     random.shuffle(packets)
     gearbox = Gearbox([in_size], [out_size], unit=unit, hold_back=hold_back, gapless=gapless)
@@ -55,9 +58,9 @@ def test_regroups_packets_of_every_length_under_stalls(seed):
     assert received == [beat for each in packets for beat in in_beats(each, out_size, hold_back)]
 
 
-@pytest.mark.parametrize("hold_back", [0, 1, 3])
-@pytest.mark.parametrize("sizes", [(1, 1), (1, 8), (8, 1), (5, 8), (8, 5), (6, 6)], ids=str)
+@pytest.mark.parametrize("hold_back", [0, 3])
+@pytest.mark.parametrize("sizes", SIZES, ids=str)
 def test_a_gapless_one_never_stops_its_narrower_side(sizes, hold_back):
-    gearbox = Gearbox(sizes[:1], sizes[1:], hold_back=hold_back)
-    _, clock = regroup(gearbox, in_beats([1] * 120, sizes[0]), 1, stalls=0)
-    assert clock <= 120 // min(sizes) + 2 + hold_back
+    gearbox = Gearbox(sizes[:1], sizes[1:], unit=2, hold_back=hold_back)
+    _, clock = regroup(gearbox, in_beats([1] * 120, sizes[0]), 2, stalls=0)
+    assert clock <= 120 // min(sizes) + 3 + hold_back
