@@ -1,6 +1,5 @@
 """Preparing Verilog text for a bench or a proof."""
 
-import re
 from collections.abc import Mapping
 from functools import lru_cache
 from importlib.resources import files
@@ -24,14 +23,3 @@ def with_definitions(macros: Mapping[str, object], *names: str) -> str:
     """These files, after a ```define`` for each macro that is not False."""
     lines = [f"`define {name} {value}\n" for name, value in macros.items() if value is not False]
     return "".join([*lines, *map(source, names)])
-
-
-def without_initial_values(verilog: str) -> str:
-    """The same design, with no register or RAM given a value at power-up. ROMs keep theirs."""
-    modules = []
-    for module in re.split(r"(?m)^(?=module )", verilog):
-        module = re.sub(r"(?m)^ *initial [^=;\n]* = [^;]*;\n", "", module)
-        for ram in set(re.findall(r"(?m)^ *(\S+ ?)\[.*\] <= ", module)):
-            module = re.sub(rf"initial begin\n( *{re.escape(ram)}\[.*\n)+ *end\n", "\n", module)
-        modules.append(module)
-    return "".join(modules)

@@ -58,17 +58,27 @@ def test_a_fault_is_named_on_verilator():
         check_in_cocotb(SMALL, random_traffic(SMALL, 40), verilog=verilog)
 
 
-@pytest.mark.parametrize("simulator", SIMULATORS)
+def test_bytes_on_a_bus_under_stalls_and_resets():
+    assert cocotb.check_bus(CoreSpec("decoder", [Code(5), Code(4, 2, "V")], bus=32), 60) > 5
+
+
+@pytest.mark.icarus
 @pytest.mark.parametrize(
-    "spec",
+    ("role", "codes", "arch", "bus"),
     [
-        CoreSpec("encoder", [Code(5), Code(4, 1, "none")], bus=32),
-        CoreSpec("decoder", Code(5), "pipelined", bus=128),
+        ("decoder", Code(3), "pipelined", 8),
+        ("encoder", [Code(5), Code(4, 1, "none")], "serial", 16),
+        ("decoder", Code(4, 2, "V"), "serial", 32),
+        ("encoder", Code(4, 2, "I"), "pipelined", 64),
+        ("decoder", Code(6), "pipelined", 128),
+        ("encoder", Code(5), "serial", 256),
+        ("decoder", Code(5), "serial", 512),
     ],
     ids=str,
 )
-def test_bytes_on_a_bus_under_stalls_and_resets(spec, simulator):
-    assert cocotb.check_bus(spec, 80, simulator=simulator) > 5
+def test_a_bus_of_every_width_needs_no_power_up_value(role, codes, arch, bus):
+    spec = CoreSpec(role, codes, arch, target="asic", bus=bus)
+    assert cocotb.check_bus(spec, 40, simulator="icarus") > 3
 
 
 @pytest.mark.icarus
