@@ -17,6 +17,7 @@ from dloco.sim import check_in_amaranth, given_traffic, random_traffic
 ROLES = ["encoder", "decoder"]
 SERIAL = [("serial", "contribution"), ("serial", "cardinality")]
 STYLES = [*SERIAL, ("pipelined", "contribution")]
+NO_ROM = [("serial", "none")]
 
 CORNERS = [
     Code(),
@@ -39,6 +40,12 @@ def specs(code_list, styles=STYLES):
     return [CoreSpec(role, code, *style) for code, role, style in product(code_list, ROLES, styles)]
 
 
+# The tests in serial/ take these two kinds to their corners.
+WITH_SCHEME_V = specs([Code(7, 3, "V")], SERIAL + NO_ROM)
+WITH_NO_ROM = specs([Code(), Code(1, 1, "I")], NO_ROM)
+CORES = specs(CORNERS) + WITH_SCHEME_V + WITH_NO_ROM
+
+
 def check_at_full_speed(spec, traffic):
     core = build_core(spec)
     timing = check_in_amaranth(spec, traffic, stalls=False, core=core)
@@ -46,12 +53,12 @@ def check_at_full_speed(spec, traffic):
     return core, timing
 
 
-@pytest.mark.parametrize("spec", specs(CORNERS) + specs(Q_ARY, SERIAL), ids=str)
+@pytest.mark.parametrize("spec", CORES + specs(Q_ARY, SERIAL), ids=str)
 def test_matches_the_model_under_stalls_and_resets(spec):
     check_in_amaranth(spec, random_traffic(spec, frames=24), resets=2)
 
 
-@pytest.mark.parametrize("spec", specs(CORNERS), ids=str)
+@pytest.mark.parametrize("spec", CORES, ids=str)
 def test_keeps_its_latency_and_never_idles(spec):
     (code,) = spec.codes
     random = Random(0)
