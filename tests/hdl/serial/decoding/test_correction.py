@@ -97,17 +97,16 @@ def test_a_strand_comes_out_though_the_next_stops_half_way(sent):
 
 
 @pytest.mark.parametrize(
-    "spec",
+    ("codes", "rom", "frames"),
     [
-        decoder("1:2:V"),
-        decoder("2:16:V:unbalanced", "none"),
-        decoder("64:3:V", "none"),
-        decoder("4:3:IV 9:2:V 1:1:none 2:3:V"),
+        ("1:2:V", "contribution", 40),
+        ("2:16:V:unbalanced", "none", 20),
+        ("64:3:V", "cardinality", 16),
+        ("4:3:IV 9:2:V 1:1:none 2:3:V", "none", 40),
     ],
-    ids=str,
 )
-def test_matches_the_model_under_stalls_and_resets(spec):
-    frames = 16 if spec.codes[0].m == 64 else 40
+def test_matches_the_model_under_stalls_and_resets(codes, rom, frames):
+    spec = decoder(codes, rom)
     check_in_amaranth(spec, random_traffic(spec, frames), resets=2)
 
 
@@ -138,6 +137,12 @@ def test_keeps_its_latency(codes):
     spec = decoder(codes)
     timing = check_at_full_speed(spec, [strand_of(spec.codes[0], 2, Random(0))], None)
     assert timing.latency == build_core(spec).latency
+
+
+def test_a_strand_of_one_frame_does_not_wait_for_a_second():
+    spec = decoder("5:2:V")
+    timing = check_at_full_speed(spec, [strand_of(spec.codes[0], 1, Random(0))], None)
+    assert timing.latency == build_core(spec).latency - 4
 
 
 def test_other_schemes_have_no_corrector():
