@@ -1,5 +1,6 @@
 """The pipelined encoder's first half: indices to codewords."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from math import ceil
 
@@ -8,7 +9,7 @@ from amaranth.lib import data
 
 from dloco.model import Code
 
-from ..parts.logic import at_least, named, resized
+from ..parts.logic import at_least, named, one_hot, resized
 from ..parts.step import (
     Guess,
     Outcomes,
@@ -20,6 +21,7 @@ from ..parts.step import (
     threshold_value,
     unmirrored_symbol,
 )
+from .adders import skewed_sum
 from .registers import Pipeline, Timed
 from .tables import look_up
 
@@ -49,7 +51,6 @@ def _step(
     """
     m, plan = pipe.m, pipe.plan
     m.submodules[f"guess_{position}"] = guess = Guess(code.q, code.ell)
-    m.submodules[f"outcomes_{position}"] = outcomes = Outcomes(code.q, code.ell)
     width = difference_bits(code.weight(position))
     # The first step has no difference to fold, and next to no table: it has no run to allow for.
     first = position == code.m - 1
@@ -66,51 +67,59 @@ def _step(
         for threshold in range(code.q)
         for room in range(1 << len(guess.short_room))
     ]
-    guessed = Cat(guess.short_room, guess.threshold)
-    threshold = resized(look_up(pipe, "guessed", guessed, table, plan.after_guess), width)
+    entry = Cat(guess.short_room, guess.threshold)
+    threshold = resized(look_up(pipe, "entry", entry, table, plan.after_guess), width)
     threshold = pipe.delay("threshold", threshold, after_threshold)
 
     guessing = plan.after_guess + after_threshold
     inverted = ~resized(residual.value, width)
     inverted = pipe.delay("inverted_residual", inverted, after_cuts + guessing)
-    inverted_difference, subtracting = _skewed_sum(pipe, "inverted_difference", inverted, threshold)
+    pieces = min(ceil(width / plan.widest_piece), MOST_PIECES) or 1
+    inverted_difference, subtracting = skewed_sum(
+        pipe, "inverted_difference", inverted, threshold, pieces, plan.after_subtraction
+    )
 
-    m.d.comb += [
-        outcomes.run.eq(pipe.delay("run", guess.run, guessing)),
-        outcomes.fresh_room.eq(code.ell - 1),
-        outcomes.threshold.eq(pipe.delay("guessed", guess.threshold, guessing)),
-    ]
-    above = pipe.delay("above", outcomes.above, subtracting)
-    below = pipe.delay("below", outcomes.below, subtracting)
-    settled = Signal.like(outcomes.above)
+    # Meanwhile, the run that will follow if the difference is positive, and if it is negative.
+    run = pipe.delay("run", guess.run, guessing - plan.after_outcomes)
+    guessed = pipe.delay("guessed", guess.threshold, guessing)
+    outcomes = _outcomes(pipe, code, run, guessed)
+    above, below = (pipe.delay("outcome", outcome, subtracting) for outcome in outcomes)
+    settled = Signal.like(guess.run)
     m.d.comb += settled.eq(Mux(inverted_difference[-1], above, below))
     clock = residual.clock + after_cuts + guessing + subtracting
     return Timed(named(m, "residual", folded(inverted_difference)), clock), settled
 
 
-def _skewed_sum(pipe: Pipeline, name: str, a: Value, b: Value) -> Timed:
-    """``a + b`` in the width of ``a``. Each piece of a wide sum follows the one below it."""
-    width, clocks = len(a), pipe.plan.after_subtraction
-    count = min(ceil(width / pipe.plan.widest_piece), MOST_PIECES) or 1
-    pieces, carry = [], None
-    for n, (low, high) in enumerate(pairwise(width * n // count for n in range(count + 1))):
-        x, y = (pipe.delay("skewed", term[low:high], n * clocks) for term in (a, b))
-        bits = high - low + (high < width)
-        if carry is None:
-            total = pipe.add(name, x, y, bits, clocks)
-        else:
-            total = pipe.add(name, Cat(1, x), Cat(carry, y), bits + 1, clocks)[1:]
-        pieces.append(Timed(total[: high - low], (n + 1) * clocks))
-        carry = total[-1]
-    return Timed(Cat(pipe.at(name, piece, count * clocks) for piece in pieces), count * clocks)
+def _outcomes(pipe: Pipeline, code: Code, run: Value, threshold: Value) -> Sequence[Value]:
+    """The runs above and below ``threshold``, which comes ``after_outcomes`` later than ``run``."""
+
+    def beside(threshold: Value | int) -> list[Value]:
+        outcomes = Outcomes(code.q, code.ell)
+        pipe.m.submodules += outcomes
+        pipe.m.d.comb += [
+            outcomes.run.eq(run),
+            outcomes.fresh_room.eq(code.ell - 1),
+            outcomes.threshold.eq(threshold),
+        ]
+        sides = outcomes.above.as_value(), outcomes.below.as_value()
+        return [pipe.delay("outcome", side, pipe.plan.after_outcomes) for side in sides]
+
+    if not pipe.plan.after_outcomes:
+        return beside(threshold)
+    thresholds = range(1, code.q)
+    guessed = [threshold == each for each in thresholds]
+    return [one_hot(guessed, side) for side in zip(*map(beside, thresholds), strict=True)]
 
 
 def _gathered(pipe: Pipeline, symbols: list[Timed]) -> Timed:
     """All the symbols, at the clock of the last."""
     end = symbols[-1].clock
+    # The last group has all the symbols that come too late for a memory to be worth it.
+    late = sum(end - symbol.clock < pipe.plan.shortest_ring for symbol in symbols)
+    starts = range(len(symbols) - max(late, SYMBOLS_PER_MEMORY), 0, -SYMBOLS_PER_MEMORY)
     groups: list[Value] = []
-    for stop in range(len(symbols), 0, -SYMBOLS_PER_MEMORY):
-        group = symbols[max(0, stop - SYMBOLS_PER_MEMORY) : stop]
+    for stop, start in pairwise([len(symbols), *starts, 0]):
+        group = symbols[start:stop]
         ready = group[-1].clock
         together = Cat(pipe.at("symbol", symbol, ready) for symbol in group)
         groups.insert(0, pipe.long_delay(f"symbols_before_{stop}", together, end - ready))

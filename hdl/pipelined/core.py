@@ -1,6 +1,8 @@
 """What the two pipelined cores share."""
 
+from dataclasses import replace
 from functools import cached_property
+from math import inf
 from typing import NamedTuple
 
 from amaranth import EnableInserter, Module, Value
@@ -11,6 +13,7 @@ from amaranth.lib import wiring
 from dloco.model import Code
 
 from ..core import Core
+from ..spec import Target
 from .outlets import Outlet, Reservoir, Skid
 from .plan import PLANS, Plan
 from .registers import Pipeline
@@ -33,7 +36,9 @@ class PipelinedCore(Core):
 
     @property
     def plan(self) -> Plan:
-        return PLANS[self.spec.depth]
+        plan = PLANS[self.spec.depth]
+        # On a chip a ring is flip-flops too, with a multiplexer besides.
+        return replace(plan, shortest_ring=inf) if self.spec.target is Target.ASIC else plan
 
     @property
     def _outlet(self) -> type[Outlet]:

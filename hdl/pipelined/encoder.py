@@ -13,6 +13,7 @@ from .checksums import sums_complemented_if, unrolled_checksums
 from .codewords import unrolled_codeword
 from .core import PipelinedCore, Unrolled
 from .registers import Pipeline, Timed
+from .sign_balancer import balance_by_sign
 
 # All that a bridge needs to know about the frames on its two sides.
 ENDS = data.StructLayout({"first": 2, "final": 2, "last": 1, "bits": 2, "sums": SUMS})
@@ -84,7 +85,6 @@ class PipelinedEncoder(PipelinedCore):
         ahead, which leaves one addition and one choice in the loop.
         """
         m, code, plan = pipe.m, self.code, self.plan
-        balancer = Balancer([code], largest_step=code.m + 5)
         previous = Signal(ENDS, init={"last": 1})
         pipe.hold(previous, ends, when=valid)
         befores = [self._as_written(m, previous, Const(choice)) for choice in range(2)]
@@ -98,21 +98,21 @@ class PipelinedEncoder(PipelinedCore):
             return pipe.register("step", owns[choice] + drift)
 
         cases = [[step(before, choice) for before in befores] for choice in range(2)]
-        complemented = chooser = Signal(reset_less=True)
-        if plan.before_balancer:
-            # Steps are then chosen while the frame before is still in the balancer.
-            chooser = Mux(balancer.count, balancer.complement, complemented)
+        lean = lean_of(half, code.m % 2)
+        if plan.balances_by_sign:
+            complemented, clock = balance_by_sign(pipe, code, lean, valid, ends.last, cases)
+            return Timed(pipe.register("complemented", complemented), clock + 1)
+
+        pipe.m.submodules.balancer = balancer = Balancer([code], largest_step=code.m + 5)
+        complemented, clock = Signal(reset_less=True), plan.after_drift + 1
         for choice, (after_kept, after_complemented) in enumerate(cases):
-            chosen = Mux(chooser, after_complemented, after_kept)
-            m.d.comb += balancer.steps[choice].eq(pipe.delay("step", chosen, plan.before_balancer))
-        clock = plan.after_drift + 1 + plan.before_balancer
+            m.d.comb += balancer.steps[choice].eq(Mux(complemented, after_complemented, after_kept))
         m.d.comb += [
-            balancer.lean.eq(pipe.delay("lean", lean_of(half, code.m % 2), clock)),
+            balancer.lean.eq(pipe.delay("lean", lean, clock)),
             balancer.count.eq(pipe.delay("valid", valid, clock, reset=True)),
             balancer.restart.eq(pipe.delay("last", ends.last, clock)),
         ]
         pipe.hold(complemented, balancer.complement, when=balancer.count)
-        pipe.m.submodules.balancer = balancer
         return Timed(complemented, clock + 1)
 
     def _as_written(self, m: Module, ends: data.View, complement: Value) -> data.View:

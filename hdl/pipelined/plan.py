@@ -8,7 +8,7 @@ from ..spec import Depth
 
 @dataclass(frozen=True)
 class Plan:
-    """A field named ``before_`` or ``after_`` counts the registers there. Widths are in bits.
+    """A field named ``after_`` counts the registers there. Widths are in bits.
 
     The defaults are those of the normal depth.
     """
@@ -17,13 +17,14 @@ class Plan:
     after_cuts: int = 0
     after_guess: int = 1
     after_threshold: int = 0
+    after_outcomes: int = 0  # of every threshold, before the guess picks among them
     widest_beside_table: float = 31  # a wider subtraction has a register after the threshold
     widest_piece: float = inf  # a wider subtraction is cut into skewed pieces
     after_subtraction: int = 1
 
     # The encoder's balancing.
     after_drift: int = 1
-    before_balancer: int = 0
+    balances_by_sign: bool = False  # takes four more clocks, and needs after_drift = 1
     after_complement: int = 0
 
     # The decoder's checks.
@@ -33,14 +34,14 @@ class Plan:
     splits_bridge_check: bool = False  # into a clock each to read, rebuild and compare
 
     # The sums: the index, the check-sums and the disparity.
-    before_table: int = 0  # one for each column, so that none has many loads
     after_table: int = 1
     widest_unregistered: int = 0  # a sum this narrow shares its clock with the next addition
-    widest_column: int = 24
+    widest_column: int = 24  # a wider sum is cut into columns
+    saves_carries: bool = False  # once full adders have brought it down to two terms
     one_hot_tables: bool = False  # here and in the step
 
     # Delays, in clocks. Shorter ones are flip-flops, and longer ones pass through several rings.
-    shortest_ring: int = 4
+    shortest_ring: float = 4
     longest_ring: float = inf
 
     # The flip-flops that each copy of the stall signal serves.
@@ -66,16 +67,17 @@ SHALLOW = Plan(
 DEEP = Plan(
     after_cuts=1,
     after_threshold=1,
+    after_outcomes=1,
     widest_piece=28,
-    before_balancer=1,
+    balances_by_sign=True,
     after_complement=1,
     after_input=1,
     widest_or=4,
     splits_bridge_check=True,
-    before_table=1,
-    widest_column=7,
+    widest_column=12,
+    saves_carries=True,
     one_hot_tables=True,
-    longest_ring=32,  # a longer one might go to block RAM, which is slow to read
+    longest_ring=16,  # a LUT RAM's words: more need a multiplexer, or a slow block RAM
     widest_section=64,
 )
 PLANS = {Depth.SHALLOW: SHALLOW, Depth.NORMAL: Plan(), Depth.DEEP: DEEP}

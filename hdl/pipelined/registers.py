@@ -66,10 +66,10 @@ class Pipeline:
             with m.If(when):
                 m.d.sync += register.eq(value)
 
-    def add(self, name: str, a: Value, b: Value, width: int, clocks: int) -> Value:
-        """The low bits of ``a + b``, ``clocks`` later."""
+    def add(self, name: str, a: Value, b: Value, width: int) -> Value:
+        """The low bits of ``a + b``, in the same clock."""
         self.adder_width = max(self.adder_width, len(a), len(b))
-        return self.delay(name, named(self.m, name, (a + b)[:width]), clocks)
+        return named(self.m, name, (a + b)[:width])
 
     def delay(
         self, name: str, value: Value | data.View, clocks: int, *, reset: bool = False
@@ -87,8 +87,9 @@ class Pipeline:
         if clocks < self.plan.shortest_ring or len(value) * clocks < FEWEST_MEMORY_BITS:
             return self.delay(name, value, clocks, reset=reset)
         if clocks > self.plan.longest_ring:
-            early = self.long_delay(f"{name}_a", value, clocks // 2, reset=reset)
-            return self.long_delay(f"{name}_b", early, clocks - clocks // 2, reset=reset)
+            first = int(self.plan.longest_ring)
+            early = self.long_delay(f"{name}_{clocks}", value, first, reset=reset)
+            return self.long_delay(name, early, clocks - first, reset=reset)
         address_bits = (clocks - 1).bit_length()
         m = self._section_for(len(value) + 2 * address_bits)
         m.submodules[f"{name}_ring"] = ring = Memory(

@@ -1,31 +1,36 @@
 """The shallow and deep cores against the model. The normal ones are in ``test_cores``."""
 
+import re
+import subprocess
 from itertools import product
 from random import Random
 
 import pytest
+from verilog_tools import lint
 
-from dloco.hdl import CoreSpec, build_core
-from dloco.model import Code, encode_strand
+from dloco import sim
+from dloco.hdl import CoreSpec, build_core, verilog
+from dloco.model import Code, codeword_at, encode_strand, index_of
+from dloco.model.alphabet import disparity
 from dloco.sim import check_in_amaranth, given_traffic, random_traffic
 
 ROLES = ["encoder", "decoder"]
 DEPTHS = ["shallow", "deep"]
 CORNERS = [
-    Code(),
     Code(1, 1, "I"),
     Code(1, 2, "none"),
     Code(2, 3, "I", balanced=False),
     Code(3, 16, "III"),
-    Code(8, 1, "II-B"),
+    Code(4, 1, "II-B"),
+    Code(5, 3, "IV"),
     Code(7, 5, "II-A"),
 ]
 
 
-def specs(code_list, roles=ROLES, depths=DEPTHS):
+def specs(codes, roles=ROLES, **options):
     return [
-        CoreSpec(role, code, "pipelined", depth=depth)
-        for code, role, depth in product(code_list, roles, depths)
+        CoreSpec(role, code, "pipelined", depth=depth, **options)
+        for code, role, depth in product(codes, roles, DEPTHS)
     ]
 
 
@@ -34,7 +39,7 @@ def test_matches_the_model_under_stalls_and_resets(spec):
     check_in_amaranth(spec, random_traffic(spec, frames=40), resets=2)
 
 
-@pytest.mark.parametrize("spec", specs(CORNERS[1:5]), ids=str)
+@pytest.mark.parametrize("spec", specs(CORNERS[:3]) + specs([Code(7)], ["decoder"]), ids=str)
 def test_keeps_its_latency_and_never_idles(spec):
     (code,) = spec.codes
     random = Random(0)
@@ -48,3 +53,56 @@ def test_keeps_its_latency_and_never_idles(spec):
     timing = check_in_amaranth(spec, given_traffic(spec, strands), stalls=False, core=core)
     assert timing.latency == core.latency
     assert timing.idle_inputs == timing.idle_outputs == 0
+
+
+@pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
+@pytest.mark.parametrize(("role", "released"), [("encoder", 57), ("decoder", 9)])
+def test_normal_has_the_released_latency_and_lies_between_the_others(role, released):
+    shallow, normal, deep = (
+        build_core(CoreSpec(role, Code(), "pipelined", depth=depth)).latency
+        for depth in ("shallow", "normal", "deep")
+    )
+    assert shallow < normal == released < deep
+
+
+@pytest.mark.parametrize("spec", specs([Code(16, 3, "none")], ["encoder"]), ids=str)
+def test_indices_on_each_side_of_a_threshold(spec):
+    """These send a carry through every piece of a subtraction."""
+    (code,), random = spec.codes, Random(0)
+    indices = []
+    for kept in [1, 1, 2, 2, *range(1, code.m)]:
+        lowest = codeword_at(code, random.getrandbits(code.index_bits))[:kept]
+        while len(lowest) < code.m:
+            lowest.append(int(lowest[-code.ell :] == [0] * code.ell))
+        index = index_of(code, lowest)
+        indices += [index, max(index - 1, 0)]
+    check_in_amaranth(spec, given_traffic(spec, [[index] for index in indices]), stalls=False)
+
+
+def test_a_deep_encoders_disparity_is_exact_over_the_longest_strand():
+    code = Code(1, 3, "II-A")
+
+    def drift(message):
+        return abs(disparity(encode_strand(code, [message] * 40)))
+
+    strand = [max(range(1 << code.message_bits), key=drift)] * code.max_frames
+    assert abs(disparity(encode_strand(code, strand))) > 2000
+    spec = CoreSpec("encoder", code, "pipelined", depth="deep")
+    check_in_amaranth(spec, given_traffic(spec, [strand]), stalls=False)
+
+
+@pytest.mark.icarus
+@pytest.mark.parametrize(
+    "spec",
+    specs([Code(8)], target="asic") + specs([Code(3, 2, "II-A")], target="asic", bus=32),
+    ids=str,
+)
+def test_runs_on_a_chip_with_no_x(spec, tmp_path):
+    text = verilog(spec, "core")
+    assert not re.search(r"\binitial\b", text)
+    for name, content in {"core.v": text, **sim.testbench(spec, "core")}.items():
+        (tmp_path / name).write_text(content)
+    assert lint(tmp_path / "core.v").stderr == ""
+    subprocess.run(["iverilog", "-o", "bench", "core_tb.v", "core.v"], cwd=tmp_path, check=True)
+    result = subprocess.run(["vvp", "bench"], cwd=tmp_path, capture_output=True, text=True)
+    assert "PASS" in result.stdout, result.stdout
