@@ -33,6 +33,17 @@ def substituted(sequence, *places):
     return "".join(bases)
 
 
+def with_qualities(sequences, shares, seed=0):
+    """Reads and qualities. Each base draws a Phred score, and is wrong as often as that says."""
+    rng, reads, qualities = random.Random(seed), [], []
+    for sequence in sequences:
+        scores = rng.choices(list(shares), shares.values(), k=len(sequence))
+        wrong = [place for place, score in enumerate(scores) if rng.random() < 10 ** (-score / 10)]
+        reads.append(substituted(sequence, *wrong))
+        qualities.append("".join(chr(33 + score) for score in scores))
+    return reads, qualities
+
+
 def xor(first, second):
     return bytes(a ^ b for a, b in zip(first, second, strict=True))
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from dloco.model import Engine
 
+from ..bases import Numbers
 from ..format.erasure import raptorq
 from .found_strands import FoundStrands
-from .sequences import held
+from .sequences import Batch, BatchStack, lengths_of
 from .whole_strands import Strands, whole_strands
 from .workers import Workers
 
-Batch = tuple[Sequence[str], Sequence[str] | None]  # reads, and their qualities if they have any
+Letters = tuple[Sequence[str], Sequence[str] | None]  # reads, and their qualities if they have any
 
 BATCH_BASES = 1 << 18
 SAMPLE = 2048  # reads, to within a factor of two
@@ -26,58 +27,65 @@ class Collector:
 
     def __init__(self, found: FoundStrands, engine: Engine, workers: Workers) -> None:
         self.found, self._engine, self._workers = found, engine, workers
-        self.damaged: list[bytes] = []
+        self.damaged = BatchStack()
         self.reads = 0
         self.flawless = True  # no read needed any mending
         self.sample: list[bytes] = []  # spread evenly over the reads
         self._stride = 1
 
-    def collect(self, batches: Iterable[Batch]) -> None:
+    def collect(self, letters: Iterable[Letters]) -> None:
         with self._workers.progress("reading", None, "read") as advance:
-            for reads, strands in self._workers.map(self._search, self._held(batches)):
-                self._add_to_sample(reads)
-                self._take(reads, strands)
-                self.reads += len(reads)
-                advance(len(reads))
+            for batch, strands in self._workers.map(self._search, _batches(letters)):
+                self._add_to_sample(batch)
+                self._take(batch, strands)
+                self.reads += len(batch.lengths)
+                advance(len(batch.lengths))
 
-    def _held(self, batches: Iterable[Batch]) -> Iterator[list[bytes]]:
-        reads: list[bytes] = []
-        bases = 0
-        for letters, qualities in batches:
-            reads += held(letters, qualities)
-            if (bases := bases + sum(map(len, letters))) >= BATCH_BASES:
-                yield reads
-                reads, bases = [], 0
-        if reads:
-            yield reads
+    def _search(self, batch: Batch) -> tuple[Batch, Strands]:
+        return batch, whole_strands(self.found.layout, self._engine, batch.joined())
 
-    def _search(self, reads: list[bytes]) -> tuple[list[bytes], Strands]:
-        return reads, whole_strands(self.found.layout, self._engine, reads)
-
-    def _add_to_sample(self, reads: list[bytes]) -> None:
-        chosen = reads[-self.reads % self._stride :: self._stride]
+    def _add_to_sample(self, batch: Batch) -> None:
+        chosen = batch.reads(slice(-self.reads % self._stride, None, self._stride))
         self.sample += (read[:SAMPLE_BASES] for read in chosen)
         while len(self.sample) > SAMPLE:
             self.sample, self._stride = self.sample[::2], 2 * self._stride
 
-    def _take(self, reads: list[bytes], strands: Strands) -> None:
+    def _take(self, batch: Batch, strands: Strands) -> None:
         length, frame = self.found.layout.length, self.found.layout.code.frame_length
         sure = self.found.add(strands.records, strands.tags)
         if any(header.block_parity for header in self.found.headers):
             raptorq()  # if it is missing, say so before the long work
-        intact = np.zeros(len(reads), np.bool_)
-        intact[strands.sequences[sure]] = True
-        rests = [read for read, done in zip(reads, intact.tolist(), strict=True) if not done]
+        damaged = np.ones(len(batch.lengths), np.bool_)
+        damaged[strands.sequences[sure]] = False
+        if (useful := damaged & (batch.lengths >= min(frame, length // 2))).any():
+            self.damaged.push(batch.only(useful))
+        joined = sure & (batch.lengths[strands.sequences] >= (1 + LEAST_REST) * length)
+        if rests := _beside(batch, strands.sequences[joined], strands.starts[joined], length):
+            held = np.frombuffer(b"".join(rests), np.uint8)
+            self.damaged.push(Batch(held, lengths_of(rests)))
+        self.flawless &= not (rests or damaged.any() or strands.corrected[sure].any())
 
-        joined = defaultdict(list)
-        for read, start in np.stack([strands.sequences, strands.starts], 1)[sure].tolist():
-            if len(reads[read]) >= (1 + LEAST_REST) * length:
-                joined[read].append(start)
-        for read, starts in joined.items():
-            starts.sort()
-            gaps = zip([-length, *starts], [*starts, len(reads[read])], strict=True)
-            between = (reads[read][before + length : max(0, after)] for before, after in gaps)
-            rests += (rest for rest in between if len(rest) >= LEAST_REST * length)
 
-        self.flawless &= not rests and not strands.corrected[sure].any()
-        self.damaged += (rest for rest in rests if len(rest) >= min(frame, length // 2))
+def _batches(letters: Iterable[Letters]) -> Iterator[Batch]:
+    parts: list[Batch] = []
+    bases = 0
+    for some in letters:
+        parts.append(Batch.of(*some))
+        if (bases := bases + len(parts[-1].held) + len(parts[-1].lengths)) >= BATCH_BASES:
+            yield Batch(*map(np.concatenate, zip(*parts, strict=True)))
+            parts, bases = [], 0
+    if bases:
+        yield Batch(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _beside(batch: Batch, owners: Numbers, starts: Numbers, length: int) -> list[bytes]:
+    """What may be other oligos, in reads that have an intact strand at each of these starts."""
+    found = defaultdict(list)
+    for owner, start in sorted(zip(owners.tolist(), starts.tolist(), strict=True)):
+        found[owner].append(start)
+    rests = (
+        read[before + length : max(0, after)]
+        for read, own in zip(batch.reads(np.unique(owners)), found.values(), strict=True)
+        for before, after in zip([-length, *own], [*own, len(read)], strict=True)
+    )
+    return [rest for rest in rests if len(rest) >= LEAST_REST * length]

@@ -19,6 +19,7 @@ from .whole_strands import frames_fit, strand_starts, whole_strands
 TRACE_SHARE = 0.1  # an incomplete pool with less than this of the main one's strands is ignored
 SAMPLE_BASES = 1 << 17
 ENOUGH = 8  # sightings of anything, to conclude from them
+FEW_READS = 64  # so few may well miss every header, and say little about the code
 SHORT = 0.85  # strand lengths; deletions alone leave a read longer
 NOISY = 0.12  # edits per base between reads and their consensus
 MAX_OTHER_FRAMES = 32  # in the other strand lengths that are tried
@@ -28,18 +29,28 @@ class NoPoolError(DamageError):
     """The reads gave no strand of any pool with this code and length."""
 
 
-def choose_pool(found: FoundStrands, name: str | None) -> Header | None:
+def wanted_pool(found: FoundStrands, name: str | None) -> Header | None:
     if name is not None:
         return next((header for header in found.headers if header.name == name.lower()), None)
+    return max(found.headers, key=found.count, default=None)
+
+
+def refuse_a_mix(found: FoundStrands) -> None:
     counts = {header: found.count(header) for header in found.headers}
-    trace = TRACE_SHARE * max(counts.values(), default=0)
-    main = [header for header, count in counts.items() if count >= min(header.sources, trace)]
-    if len(main) > 1:
+    trace = TRACE_SHARE * max(counts.values())
+    if sum(count >= min(header.sources, trace) for header, count in counts.items()) > 1:
         raise DamageError(
             f"the reads are a mix of {len(counts)} pools: choose one with --pool NAME"
             + _listing(found)
         )
-    return next(iter(main), None)
+
+
+def advice(collector: Collector) -> str:
+    """What to do about a pool that is there, but with too few strands."""
+    usual = int(median(map(len, collector.sample)))
+    if usual < SHORT * collector.found.layout.length:
+        return _too_short(usual)
+    return "there are too few reads, so sequence more and give all the files together"
 
 
 def why_no_pool(collector: Collector, clusters: Sequence[Cluster], name: str | None) -> DlocoError:
@@ -53,7 +64,7 @@ def why_no_pool(collector: Collector, clusters: Sequence[Cluster], name: str | N
     if (count := found.headless()) > 2:
         return DamageError(
             f"too little of the pool survives: found {count:,} strands, but none of the header "
-            "strands that say how many are needed. There are too few reads: sequence more"
+            f"strands that say how many are needed; {advice(collector)}"
         )
     if not collector.reads:
         return DamageError("found 0 strands: there are no reads")
@@ -70,25 +81,22 @@ def _cause(layout: Layout, sample: Sequence[bytes], clusters: Sequence[Cluster])
     )
     too_few = "there are too few reads to find one, so sequence more"
     reads, usual = Joined.of(sample), int(median(map(len, sample)))
-    errors = [each.distance / max(1, len(each.draft)) for each in clusters if len(each.reads) > 2]
-    if length := _other_length(layout, sample):
+    errors = [each.errors for each in clusters if len(each.reads) > 2]
+    if length := _other_length(layout, reads):
         return f"{wrong_code}; strands of {length} bases do fit"
     if len(errors) >= ENOUGH and median(errors) > NOISY:
         return (
             f"the reads are too noisy, with {median(errors):.0%} errors or more, "
             "so sequence deeper or with a better method"
         )
-    in_step = _frames_in_step(layout, reads)
-    if not in_step and _has_runs_of_random_dna(layout, reads):
+    if _has_runs_of_random_dna(layout, reads):
         return (
             "the reads look like foreign DNA, with long runs of one base that this code never "
             "writes, so check that these are the pool's files"
         )
+    in_step = _frames_in_step(layout, reads)
     if usual < SHORT * layout.length:
-        too_short = (
-            f"reads of {usual} bases are too short to cover the strand, so sequence it from both "
-            "ends and give both files; if they are pairs, merge them or keep their names"
-        )
+        too_short = _too_short(usual)
         if in_step or usual <= 2 * layout.code.frame_length:
             return too_short
         return f"{wrong_code}. If those are right, {too_short}"
@@ -96,19 +104,26 @@ def _cause(layout: Layout, sample: Sequence[bytes], clusters: Sequence[Cluster])
         layout, _mirrored(sample)
     ):
         return wrong_code  # some strands were surely read right
-    if in_step or len(sample) < ENOUGH:
+    if in_step or len(sample) < FEW_READS:
         return too_few
     return f"{wrong_code}. If those are right, {too_few}"
 
 
-def _other_length(layout: Layout, sample: Sequence[bytes]) -> int | None:
+def _too_short(bases: int) -> str:
+    return (
+        f"reads of {bases} bases are too short to cover the strand, so sequence it from both "
+        "ends and give both files; if they are pairs, merge them or keep their names"
+    )
+
+
+def _other_length(layout: Layout, reads: Joined) -> int | None:
     """Another number of bases at which this code gives strands of one pool."""
     code = layout.code
     for frames in range(
         -(-MIN_BITS // code.message_bits), min(code.max_frames, MAX_OTHER_FRAMES) + 1
     ):
         other = Layout(code, frames * code.frame_length)
-        strands, found = whole_strands(other, BatchEngine(code), sample), FoundStrands(other)
+        strands, found = whole_strands(other, BatchEngine(code), reads), FoundStrands(other)
         found.add(strands.records, strands.tags)
         if frames != layout.frames and (found.headers or found.headless() > 2):
             return other.length
@@ -126,11 +141,13 @@ def _frames_in_step(layout: Layout, reads: Joined) -> bool:
 
 
 def _has_runs_of_random_dna(layout: Layout, reads: Joined) -> bool:
-    run = max(layout.code.ell, 3) + 1
-    starts = spans(reads.starts, np.maximum(reads.lengths - run + 1, 0))
-    same = [reads.symbols[starts] == reads.symbols[starts + ahead] for ahead in range(1, run)]
-    expected = len(starts) / 4 ** (run - 1)
-    return bool(np.all(same, axis=0).sum() > max(ENOUGH, 0.6 * expected))
+    """Errors make some runs that are a base too long, but few that are two."""
+    shortest = max(layout.code.ell, 3) + 1
+    starts = spans(reads.starts, np.maximum(reads.lengths - shortest, 0))
+    same = [reads.symbols[starts] == reads.symbols[starts + n] for n in range(1, shortest + 1)]
+    seen = np.logical_and.accumulate(same).sum(axis=1)[-2:]
+    expected = len(starts) / 4.0 ** np.array([shortest - 1, shortest])
+    return bool(seen[0] > ENOUGH and (seen > [0.6, 0.4] * expected).all())
 
 
 def _placed(layout: Layout, reads: Joined) -> int:

@@ -1,6 +1,7 @@
 """The strands found so far, of whatever pools."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -45,18 +46,27 @@ class FoundStrands:
     def count(self, header: Header) -> int:
         return len(self._best(header))
 
-    def sequences(self) -> list[bytes]:
-        """The strands of the pools, written out again to compare reads with.
+    def lacking(self, header: Header) -> int:
+        """The strands that the pool's blocks need at least, beyond those found."""
+        blocks = self.layout.addresses(self.records(header)) % header.blocks
+        counts = np.bincount(blocks, minlength=header.blocks)
+        return int(np.maximum(header.block_sources - counts, 0).sum())
+
+    def total(self) -> int:
+        return sum(map(self.count, self.headers))
+
+    def written(self) -> Iterator[Bytes]:
+        """The pools' strands, encoded again to compare reads with, some rows at a time.
 
         Header strands are left out, as those of two pools may be much alike.
         """
         layout, model = self.layout, BatchEngine(self.layout.code)
-        return [
-            strand.tobytes()
-            for records in map(self.records, self.headers)
-            for chunk in layout.chunks(len(records))
-            for strand in model.encode(layout.to_bits(records[chunk]))
-        ]
+        for records in map(self.records, self.headers):
+            for chunk in layout.chunks(len(records)):
+                yield model.encode(layout.to_bits(records[chunk]))
+
+    def sequences(self) -> list[bytes]:
+        return [strand.tobytes() for rows in self.written() for strand in rows]
 
     def later_version(self) -> int | None:
         """The format version, if it is not ours, that more than one header strand states."""

@@ -18,10 +18,10 @@ def rebuild(header: Header, found_strands: FoundStrands, progress: Progress) -> 
     """The file of a pool. Raises :class:`DamageError` unless it matches its hash."""
     records = found_strands.records(header)
     found = len(records)
+    if missing := found_strands.lacking(header):
+        raise _too_few(header, found, missing)
     numbers, block_of = np.divmod(found_strands.layout.addresses(records), header.blocks)
     counts = np.bincount(block_of, minlength=header.blocks)
-    if missing := int(np.maximum(header.block_sources - counts, 0).sum()):
-        raise _too_few(header, found, missing)
     payloads = found_strands.layout.payloads(header.tag, records)
     del records  # as large as the file
     # Each block's strands stay in order of trust, and a solve takes only as many as it needs.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bases import Bytes, Numbers, reverse_complement, sequences_of, symbols_of
+from ..bases import Bytes, Mask, Numbers, reverse_complement, sequences_of, symbols_of
 
 # A byte is 4 * doubt + symbol. The doubt counts these Phred scores that the base is under.
 QUALITY_STEPS = 25, 15, 8
@@ -21,15 +21,8 @@ _PLAIN = bytes(byte & 3 for byte in range(256))
 _TURNED = bytes(byte ^ 1 for byte in range(256))
 
 
-def held(bases: Sequence[str], qualities: Sequence[str] | None = None) -> list[bytes]:
-    """Reads from their letters, and from their qualities as FASTQ writes them."""
-    joined = "".join(bases).encode("ascii", "replace").translate(_HELD)
-    if qualities is not None:
-        doubts = "".join(qualities).encode("ascii", "replace").translate(_DOUBTS)
-        symbols = np.frombuffer(joined, np.uint8)
-        joined = (symbols | np.frombuffer(doubts, np.uint8) * (symbols < 4)).tobytes()
-    end = 0
-    return [joined[end : (end := end + len(read))] for read in bases]
+def held(bases: Sequence[str]) -> list[bytes]:
+    return Batch.of(bases).reads()
 
 
 def letters(reads: Sequence[bytes]) -> list[str]:
@@ -44,6 +37,11 @@ def plain(read: bytes) -> bytes:
 def turned(read: bytes) -> bytes:
     """The reverse complement."""
     return read.translate(_TURNED)[::-1]
+
+
+def unknown_share(reads: Sequence[bytes]) -> float:
+    """The share of N among the bases."""
+    return b"".join(reads).count(4 * UNKNOWN) / max(1, sum(map(len, reads)))
 
 
 def lengths_of(items: Sequence[Sequence[object]]) -> Numbers:
@@ -70,6 +68,11 @@ class Joined(NamedTuple):
         symbols = np.frombuffer(b"".join(sequences), np.uint8) & np.uint8(3)
         return cls(symbols, lengths.cumsum() - lengths, lengths)
 
+    @classmethod
+    def of_rows(cls, rows: Bytes) -> "Joined":
+        count, length = rows.shape
+        return cls(rows.ravel(), length * np.arange(count), np.full(count, length))
+
     def both_ways(self) -> "Joined":
         """These n sequences, and then their reverse complements: 2n − 1 − i is that of i."""
         lengths = np.concatenate([self.lengths, self.lengths[::-1]])
@@ -79,3 +82,62 @@ class Joined(NamedTuple):
     def owners(self, places: Numbers) -> Numbers:
         """The sequence that each place is in."""
         return self.starts.searchsorted(places, "right") - 1
+
+
+class Batch(NamedTuple):
+    """Reads end to end, for the steps that must not spend an object on each."""
+
+    held: Bytes
+    lengths: Numbers
+
+    @classmethod
+    def of(cls, bases: Sequence[str], qualities: Sequence[str] | None = None) -> "Batch":
+        """From letters, and from qualities as FASTQ writes them."""
+        symbols = _translated(bases, _HELD)
+        if qualities is not None:
+            symbols = symbols | _translated(qualities, _DOUBTS) * (symbols < 4)
+        return cls(symbols, lengths_of(bases))
+
+    def joined(self) -> Joined:
+        return Joined(self.held & np.uint8(3), self.lengths.cumsum() - self.lengths, self.lengths)
+
+    def only(self, chosen: Mask) -> "Batch":
+        return Batch(self.held[chosen.repeat(self.lengths)], self.lengths[chosen])
+
+    def reads(self, which: Numbers | slice = slice(None)) -> list[bytes]:
+        text, stops = self.held.tobytes(), self.lengths.cumsum()[which]
+        bounds = zip((stops - self.lengths[which]).tolist(), stops.tolist(), strict=True)
+        return [text[start:stop] for start, stop in bounds]
+
+
+class BatchStack:
+    """Batches as planes of bits: two per base, and more only if any base is in doubt.
+
+    They share one buffer, whose memory the system gets back as they are taken off.
+    """
+
+    def __init__(self) -> None:
+        self._buffer = bytearray()
+        self._batches: list[tuple[int, Numbers]] = []  # the start in the buffer, and read lengths
+        self.reads = 0  # ever put on
+
+    def push(self, batch: Batch) -> None:
+        self._batches.append((len(self._buffer), batch.lengths.astype(np.int32)))
+        self.reads += len(batch.lengths)
+        for bit in reversed(range(int(batch.held.max(initial=1)).bit_length())):
+            self._buffer += np.packbits(batch.held & np.uint8(1 << bit)).tobytes()
+
+    def drain(self) -> Iterator[Batch]:
+        while self._batches:
+            start, lengths = self._batches.pop()
+            planes = np.frombuffer(self._buffer[start:], np.uint8)
+            del self._buffer[start:]
+            held = np.zeros(lengths.sum(), np.uint8)
+            for plane in planes.reshape(-1, -(-len(held) // 8)):
+                held += held
+                held += np.unpackbits(plane, count=len(held))
+            yield Batch(held, lengths.astype(np.int64))
+
+
+def _translated(texts: Sequence[str], table: bytes) -> Bytes:
+    return np.frombuffer("".join(texts).encode("ascii", "replace").translate(table), np.uint8)

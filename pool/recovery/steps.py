@@ -1,14 +1,18 @@
 """The ways to find strands, in order of cost."""
 
 from collections.abc import Iterator
+from math import inf
 
 from dloco.model import Engine
 
 from .collect import Collector
 from .consensus.cluster import Cluster
-from .consensus.split import windows
 from .consensus.stages import SEEDINGS, Consensus
+from .diagnosis import wanted_pool
 from .merging.assemble import assemble
+from .merging.combine import MAX_GUESSES
+from .merging.mend import LONGEST_FOR_TWO
+from .sequences import unknown_share
 from .workers import Workers
 
 MAX_ROUNDS = 8  # of clustering, before the first polish
@@ -16,26 +20,32 @@ LEAST_JOINED = 0.05  # a round that joins a smaller share of the sequences is th
 POLISHES = 3  # each is followed by a round of clustering, which the better drafts help
 PASSES = 3  # in one polish
 WIDTHS = 64, 512, 4096  # guesses at one strand
+# Three passes of merging, and the settling. Each guess has a chance of 2**-32 to pass wrongly.
+MAX_GUESSES_PER_CLUSTER = 3 * MAX_GUESSES + sum(WIDTHS)
+FAILED_CYCLES = 0.01  # the share of N in reads that have several
+FEW = 8  # missing strands, for which any step is worth a try
 
 
 class Steps:
     """Iterating does the next step and names it, so whoever has enough strands can stop."""
 
-    def __init__(self, collector: Collector, engine: Engine, workers: Workers) -> None:
-        self._collector, self._engine, self._workers = collector, engine, workers
+    def __init__(
+        self, collector: Collector, engine: Engine, workers: Workers, name: str | None
+    ) -> None:
+        self._collector, self._engine, self._workers, self._name = collector, engine, workers, name
         self._found = collector.found
         self.clusters: list[Cluster] = []  # those that no step could solve
 
     def __iter__(self) -> Iterator[str]:
         yield "intact reads"
-        reads, self._collector.damaged = self._collector.damaged, []
-        consensus = Consensus(self._found, self._engine, reads, self._workers)
+        consensus = Consensus(self._found, self._engine, self._collector.damaged, self._workers)
         for number in range(1, MAX_ROUNDS + 1):
             joined = consensus.cluster()
-            if self._enough() or (number >= len(SEEDINGS) and joined < LEAST_JOINED):
+            yield "voting"
+            if number >= len(SEEDINGS) and joined < LEAST_JOINED:
                 break
-        self._merge(consensus.leftovers(), mend=False)
-        yield "voting and merging"
+        self._merge(consensus, edits=0)
+        yield "merging"
 
         channel = consensus.channel(self._collector.sample)
         for _ in range(POLISHES):
@@ -44,21 +54,31 @@ class Steps:
             if consensus.cluster() < LEAST_JOINED:
                 break
         consensus.polish(channel, PASSES)
-        for width in WIDTHS:
-            consensus.settle(channel, width)
-            yield "settling"
-            if not self._found.headers:
-                break
-
-        length = self._found.layout.length
-        pieces = [piece for read in consensus.long for piece in windows(read, 3 * length, length)]
-        self._merge(consensus.leftovers() + pieces, mend=True)
-        self.clusters = consensus.clustering.clusters
+        lacked = self._lacking()
+        consensus.settle(channel, WIDTHS[0])
+        yield "settling"
+        self._merge(consensus, edits=1)
         yield "mending"
 
-    def _merge(self, reads: list[bytes], mend: bool) -> None:
-        assemble(self._found, self._engine, reads, self._workers, mend)
+        if self._found.headers and self._engine.code.frame_length <= LONGEST_FOR_TWO:
+            self._merge(consensus, edits=2)
+            yield "mending"
+        for width in WIDTHS[1:]:
+            if self._promising(lacked):
+                lacked = self._lacking()
+                consensus.settle(channel, width)
+                yield "settling"
+        self.clusters = consensus.clustering.clusters
 
-    def _enough(self) -> bool:
-        counts = [(self._found.count(header), header.sources) for header in self._found.headers]
-        return bool(counts) and sum(found - needed for found, needed in counts) >= 0
+    def _merge(self, consensus: Consensus, edits: int) -> None:
+        assemble(self._found, self._engine, consensus.leftovers(), self._workers, edits)
+
+    def _lacking(self) -> float:
+        header = wanted_pool(self._found, self._name)
+        return self._found.lacking(header) if header else inf
+
+    def _promising(self, lacked: float) -> bool:
+        """Whether a costlier search may be enough, since it seldom finds more than the last."""
+        if (lacking := self._lacking()) == inf:  # failed cycles may hide every strand so far
+            return unknown_share(self._collector.sample) > FAILED_CYCLES
+        return lacking <= FEW or lacking <= 2 * (lacked - lacking)

@@ -4,21 +4,19 @@ A bridge that fits the codeword before it marks a likely frame. That only says w
 engine then decodes what was cut, and its flags say what is good.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from dloco.model import Code, Decoded, Engine
-from dloco.model.batch.bridge import END, bridge_fits
+from dloco.model.batch.bridge import END, bridge_fits, rules_kept
 from dloco.model.batch.rule import Columns
+from dloco.model.correction import RULES
 
 from ..bases import Bytes, Mask, Numbers, spans
 from ..format.layout import Layout
 from .sequences import Joined
-
-LEADING_FRAMES = 3  # where the engine corrects, one of these must need no correction to be seen
 
 
 class Strands(NamedTuple):
@@ -31,8 +29,8 @@ class Strands(NamedTuple):
     corrected: Mask
 
 
-def whole_strands(layout: Layout, engine: Engine, sequences: Sequence[bytes]) -> Strands:
-    both = Joined.of(sequences).both_ways()
+def whole_strands(layout: Layout, engine: Engine, sequences: Joined) -> Strands:
+    both = sequences.both_ways()
     starts = strand_starts(layout, both)
     owners = both.owners(starts)
     room = both.starts[owners] + both.lengths[owners] - starts
@@ -49,7 +47,7 @@ def whole_strands(layout: Layout, engine: Engine, sequences: Sequence[bytes]) ->
     new[1:] |= (records[1:] != records[:-1]).any(axis=1) | (np.diff(starts[good]) > layout.frames)
     good, records = good[new], records[new]
 
-    owners, backward = owners[good], owners[good] >= len(sequences)
+    owners, backward = owners[good], owners[good] >= len(sequences.starts)
     return Strands(
         np.where(backward, len(both.starts) - 1 - owners, owners),
         np.where(backward, room[good] - layout.length, starts[good] - both.starts[owners]),
@@ -68,11 +66,11 @@ def strand_starts(layout: Layout, joined: Joined) -> Numbers:
         for number in range(layout.frames):
             starts = starts[frames_fit(code, joined.symbols, starts + number * frame)]
         return starts
-    # Each frame before the first that fits may have lost or gained a base.
-    ahead = [n * frame + gain for n in range(LEADING_FRAMES) for gain in range(-n, n + 1)]
-    places, index = np.unique(starts[:, None] + ahead, return_inverse=True)
-    fits = frames_fit(code, joined.symbols, np.minimum(places, len(joined.symbols)))
-    return starts[fits[index].reshape(-1, len(ahead)).any(axis=1)]
+    # A bridge keeps its pattern whatever befalls its codeword, but each edit may move it a base.
+    ahead = [n * frame - code.bridge_length + gain for n in (1, 2, 3) for gain in range(-n, n + 1)]
+    symbols = np.concatenate([joined.symbols, np.zeros(max(ahead), np.uint8)])
+    bridges = rules_kept(_windows(symbols, code.bridge_length).T) == RULES
+    return starts[np.any([bridges[starts + offset] for offset in ahead], axis=0)]
 
 
 def frames_fit(code: Code, symbols: Bytes, starts: Numbers) -> Mask:
@@ -106,4 +104,6 @@ def _windows(symbols: Bytes, width: int) -> Bytes:
 
 
 def _rows(symbols: Bytes, starts: Numbers, width: int) -> Bytes:
+    if len(starts) and starts.max() + width <= len(symbols):  # saves a padded copy
+        return sliding_window_view(symbols, width)[starts]
     return _windows(symbols, width)[starts]

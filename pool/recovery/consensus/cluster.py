@@ -21,7 +21,7 @@ class Cluster:
     draft: bytes
     reads: list[bytes]
     shifts: list[int]  # about where each read starts in the draft
-    distance: float = 0  # edits between the draft and a typical read
+    errors: float = 0  # edits per base between the draft and a typical read
     stable: bool = False  # another vote would not change the draft
 
     @classmethod
@@ -46,9 +46,10 @@ class Clustering:
             self.clusters = list(compress(self.clusters, unknown.tolist()))
 
     def join(self, seeding: Seeding) -> float:
-        """Join each cluster or read to a better one that is like it. Returns the share that did.
+        """Join each cluster or read to a better one that is like it.
 
-        Nothing joins two others, so a chimera cannot chain clusters together.
+        Nothing joins two others, so a chimera cannot chain clusters together. Returns the share by
+        which the clusters and single reads became fewer.
         """
         self.clusters.sort(key=lambda cluster: -len(cluster.reads))
         if self.single:
@@ -60,7 +61,7 @@ class Clustering:
         matches = self._match(index, sequences, among_themselves=True)
         del index
         self._gather(sequences, matches)
-        return float(np.mean(matches.references >= 0))
+        return 1 - (len(self.clusters) + len(self.single)) / len(sequences)
 
     def _sequences(self) -> list[bytes]:
         return [cluster.draft for cluster in self.clusters] + self.single
@@ -72,7 +73,7 @@ class Clustering:
             )
 
         parts = self._workers.batched("clustering", match, lengths_of(queries), BATCH_BASES)
-        return Matches(*np.hstack([np.zeros((4, 0), np.int64), *parts]))
+        return Matches(*np.hstack([np.zeros((3, 0), np.int64), *parts]))
 
     def _gather(self, sequences: list[bytes], matches: Matches) -> None:
         roots, backward, shifts = _to_roots(matches, lengths_of(sequences))
@@ -83,12 +84,13 @@ class Clustering:
         alone[roots[joining]] = False
         self.single = list(compress(self.single, alone[len(old) :].tolist()))
 
-        rows = np.stack([np.arange(len(roots)), roots, backward, shifts, matches.distances], 1)
-        for number, root, turn, shift, distance in map(np.ndarray.tolist, rows[joining]):
+        rows = np.stack([np.arange(len(roots)), roots, backward, shifts], 1)
+        for number, root, turn, shift in map(np.ndarray.tolist, rows[joining]):
             if root not in clusters:
                 clusters[root] = Cluster.of(sequences[root])
             cluster, sequence = clusters[root], sequences[number]
-            cluster.distance, cluster.stable = max(cluster.distance, distance), False
+            cluster.stable = False
+            sequences[number] = b""  # so that a read and its turned copy are not both held
             joiner = old[number] if number < len(old) else None
             members = zip(joiner.reads, joiner.shifts, strict=True) if joiner else [(sequence, 0)]
             for read, start in members:

@@ -1,18 +1,19 @@
 """How reads differ from the strands that they are of."""
 
 from collections.abc import Sequence
-from itertools import compress
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from dloco.model.analysis.edits import ErrorRates
 
-from ...bases import Numbers, spans
-from ..sequences import UNKNOWN, lengths_of, plain, turned
+from ...bases import Bytes, Numbers, spans
+from ..found_strands import FoundStrands
+from ..sequences import UNKNOWN, Joined, lengths_of, plain, turned
 from ..workers import Workers
 from .pileup import DELETION, INSERTION, SUBSTITUTION, Pileup
-from .seeds import BATCH_BASES, SeedIndex, Seeding
+from .seeds import SeedIndex, Seeding
 
 EDGE = 12  # bases at each end of an overlap are not counted: a primer's may be aligned there
 
@@ -31,26 +32,27 @@ class ErrorCounts(NamedTuple):
 
 
 def count_errors(
-    sample: Sequence[bytes], strands: Sequence[bytes], length: int, workers: Workers
+    sample: Sequence[bytes], found: FoundStrands, drafts: Sequence[bytes], workers: Workers
 ) -> ErrorCounts:
-    """The fewest edits that explain those reads of a sample that are of these strands."""
+    """The fewest edits that explain those reads of a sample that are of these strands or drafts."""
     # Few strands have a read in the sample, and a small index finds them sooner.
-    of_sample = SeedIndex(sample, Seeding(14, 1 / 4), workers)
+    of_sample = SeedIndex(sample, Seeding(14, 1 / 8), workers)
 
-    def sampled(part: slice) -> list[bytes]:
-        hit = np.bincount(of_sample.hits(strands[part]).queries, minlength=part.stop - part.start)
-        return list(compress(strands[part], hit.tolist()))
+    def sampled(rows: Bytes) -> list[bytes]:
+        hits = np.bincount(of_sample.hits(Joined.of_rows(rows)).queries)
+        return [row.tobytes() for row in rows[np.flatnonzero(hits)]]
 
-    if len(strands) > len(sample):
-        parts = workers.batched("measuring", sampled, lengths_of(strands), BATCH_BASES)
-        strands = [strand for part in parts for strand in part]
+    if found.total() > len(sample):
+        strands = [*chain.from_iterable(workers.map(sampled, found.written())), *drafts]
+    else:
+        strands = [*found.sequences(), *drafts]
+    length = found.layout.length
     matches = SeedIndex(strands, Seeding(12, 1 / 2), workers).match(sample, length)
     matched: list[int] = np.flatnonzero(matches.references >= 0).tolist()
     pileup = Pileup.of(
         [plain(strands[number]) for number in matches.references[matched]],
         [turned(sample[read]) if matches.backward[read] else sample[read] for read in matched],
         matches.shifts[matched],
-        matches.distances[matched] // 2,
     )
     edits, covered = pileup.edits(), lengths_of(pileup.templates)
     inner = (edits.places >= EDGE) & (edits.places < covered[edits.reads] - EDGE)

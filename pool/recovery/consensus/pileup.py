@@ -8,9 +8,9 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from ...bases import Bytes, Numbers
-from ..sequences import UNKNOWN, lengths_of
+from ..sequences import UNKNOWN, lengths_of, plain
 from .cluster import Cluster
-from .seeds import cut, overlaps
+from .overlap import Overlaps
 
 SUBSTITUTION, DELETION, INSERTION = range(3)
 _KINDS = {"replace": SUBSTITUTION, "delete": DELETION, "insert": INSERTION}
@@ -32,30 +32,31 @@ class Pileup(NamedTuple):
 
     templates: list[bytes]
     reads: list[bytes]
-    starts: Numbers  # of the cut in the whole template
+    overlaps: Overlaps  # of the whole template and read
 
     @classmethod
-    def of(
-        cls, templates: Sequence[bytes], reads: Sequence[bytes], shifts: Numbers, slack: Numbers
-    ) -> "Pileup":
-        cuts = overlaps(lengths_of(templates), lengths_of(reads), shifts, slack)
-        return cls(cut(templates, *cuts[:2]), cut(reads, *cuts[2:]), cuts[0])
+    def of(cls, templates: Sequence[bytes], reads: Sequence[bytes], shifts: Numbers) -> "Pileup":
+        overlaps = Overlaps.of(templates, list(map(plain, reads)), shifts)
+        templates, reads = list(templates), list(reads)
+        for side, starts, stops in zip((templates, reads), *overlaps[:2], strict=True):
+            for number in np.flatnonzero(stops - starts < lengths_of(side)).tolist():
+                side[number] = side[number][starts.item(number) : stops.item(number)]
+        return cls(templates, reads, overlaps)
 
     @classmethod
     def of_clusters(cls, clusters: Sequence[Cluster]) -> "Pileup":
-        sizes = [len(cluster.reads) for cluster in clusters]
         return cls.of(
             [cluster.draft for cluster in clusters for _ in cluster.reads],
             [read for cluster in clusters for read in cluster.reads],
             np.array([shift for cluster in clusters for shift in cluster.shifts]),
-            np.repeat([8 + int(0.75 * cluster.distance) for cluster in clusters], sizes),
         )
 
     def edits(self) -> Edits:
         """The fewest edits."""
+        hints = self.overlaps.distances.tolist()
         scripts = [
-            Levenshtein.editops(template, read.translate(_CALLS)).as_list()
-            for template, read in zip(self.templates, self.reads, strict=True)
+            Levenshtein.editops(template, read.translate(_CALLS), score_hint=edits).as_list()
+            for template, read, edits in zip(self.templates, self.reads, hints, strict=True)
         ]
         owners = np.arange(len(scripts)).repeat(lengths_of(scripts))
         fields: list[Any] = list(chain.from_iterable(chain.from_iterable(scripts)))

@@ -29,6 +29,8 @@ BATCH_CELLS = 1 << 22
 BLOCK = 8  # places whose arrays fit the processor's cache
 RESCALE = 4  # places between steps that keep the chances within range
 PADDING = 4 * (UNKNOWN + 1)
+# By doubt. At low coverage the strands found so far are those of the best reads, which flatter.
+LEAST_WRONG = 0.001, 0.002, 0.02, 0.1, 0.75
 FLOOR = np.float32(1e-9)  # the chance of a jump, which keeps a read that has left the band
 
 
@@ -39,8 +41,7 @@ class Channel:
         prior, bases = 200, seen.bases[:UNKNOWN].sum()
         usual = (seen.substitutions[:UNKNOWN].sum() + 0.01 * prior) / (bases + prior)
         wrong = (seen.substitutions + usual * prior) / (seen.bases + prior)
-        wrong = np.clip(wrong, 1e-3, 0.7)
-        wrong[UNKNOWN] = 0.75
+        wrong = np.clip(wrong, LEAST_WRONG, 0.75)
         self.deletion, self.insertion = (
             np.float32(np.clip((count + 0.01 * prior) / (bases + prior), 1e-3, 0.3))
             for count in (seen.deletions, seen.insertions)
@@ -70,7 +71,7 @@ def edit_gains(clusters: Sequence[Cluster], channel: Channel) -> list[Floats]:
     band = min(MAX_BAND, int(drift) + 10)
     for part in slices(covered * band, BATCH_CELLS):
         evidence = _evidence(pileup.templates[part], pileup.reads[part], channel, band)
-        starts, counts = pileup.starts[part].tolist(), covered[part].tolist()
+        starts, counts = pileup.overlaps.starts[0, part].tolist(), covered[part].tolist()
         for total, start, count, own in zip(owners[part], starts, counts, evidence, strict=True):
             # Where a read was cut or ends early, it says nothing sure about the last few bases.
             first, last = APART * (start > 0), count - APART * (start + count < len(total))

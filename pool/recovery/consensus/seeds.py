@@ -1,25 +1,22 @@
 """Finding like sequences in linear time: shared k-mers propose them, and edit distance decides."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import ceil, log
 from typing import NamedTuple
 
 import numpy as np
-from rapidfuzz.distance import Levenshtein
-from rapidfuzz.process import cpdist
 
 from ...bases import Mask, Numbers
 from ..sequences import Joined, lengths_of, plain, turned
 from ..workers import Workers
+from .overlap import MAX_DISTANCE, Overlaps
 
-BATCH_BASES = 1 << 18
+BATCH_BASES = 1 << 17
 FREE_SEEDS = 1 << 22  # an index may have this many seeds, or one for so many bases:
 BASES_PER_SEED = 10
 TRIES = 6  # sequences that one query is compared with
-# Unrelated strands are over 0.5 edits per base apart, and two reads with 20% errors about 0.33.
-MAX_DISTANCE = 0.42
 
-OFFSET_BITS, CHECK_BITS = 19, 15
+OFFSET_BITS, CHECK_BITS = 21, 15
 EMPTY = np.iinfo(np.int64).max
 MIXER = np.uint64(0x9E3779B97F4A7C15)
 
@@ -72,48 +69,68 @@ class Matches(NamedTuple):
     references: Numbers
     backward: Numbers
     shifts: Numbers
-    distances: Numbers
 
 
-class SeedIndex:
+class SeedTable:
     """A hash table from each seed to the first of the references that has it."""
 
-    def __init__(self, references: Sequence[bytes], seeding: Seeding, workers: Workers) -> None:
-        self.references = references
-        lengths = lengths_of(references)
-        self.seeding = seeding.for_bases(int(lengths.sum()))
-        self._bits = int(1.5 * lengths.sum() * self.seeding.density + 1024).bit_length()
+    def __init__(self, seeding: Seeding, bases: int) -> None:
+        self.seeding = seeding.for_bases(bases)
+        self._bits = int(1.5 * bases * self.seeding.density + 1024).bit_length()
         self._table = np.full(1 << self._bits, EMPTY)
-        for slots, entries in workers.batched("indexing", self._entries, lengths, BATCH_BASES):
-            np.minimum.at(self._table, slots, entries)
+
+    def entries(self, references: Joined, first: int) -> tuple[Numbers, Numbers]:
+        """The slots and their contents, for references that are numbered from ``first``."""
+        owners, offsets, hashes = self.seeding.seeds(references)
+        slots, checks = self._split(hashes)
+        return slots, ((owners + first << OFFSET_BITS) + offsets << CHECK_BITS) + checks
+
+    def add(self, slots: Numbers, entries: Numbers) -> None:
+        np.minimum.at(self._table, slots, entries)
+
+    def hits(self, queries: Joined) -> Hits:
+        owners, offsets, hashes = self.seeding.seeds(queries.both_ways())
+        slots, checks = self._split(hashes)
+        entries = self._table.take(slots)
+        hit = np.flatnonzero((entries & (1 << CHECK_BITS) - 1 == checks) & (entries != EMPTY))
+        owners, offsets, entries = owners[hit], offsets[hit], entries[hit] >> CHECK_BITS
+        references, places = entries >> OFFSET_BITS, entries & (1 << OFFSET_BITS) - 1
+        backward = owners >= len(queries.starts)
+        owners = np.where(backward, 2 * len(queries.starts) - 1 - owners, owners)
+        return Hits(owners, backward, offsets, references, places - offsets)
+
+    def _split(self, hashes: Numbers) -> tuple[Numbers, Numbers]:
+        kept = hashes >> 63 - self._bits - CHECK_BITS
+        return kept >> CHECK_BITS, kept & (1 << CHECK_BITS) - 1
+
+
+class SeedIndex(SeedTable):
+    """A table that keeps its references, and so can check what their seeds propose."""
+
+    def __init__(self, references: Sequence[bytes], seeding: Seeding, workers: Workers) -> None:
+        self.references, self._lengths = references, lengths_of(references)
+        super().__init__(seeding, int(self._lengths.sum()))
+        for slots, entries in self._all_entries(workers):
+            self.add(slots, entries)
 
     def forget_common(self, workers: Workers, times: int) -> None:
         """Drop seeds that are so many times commoner than the usual shared one, as in primers."""
         counts = np.zeros(len(self._table), np.int32)
-        lengths = lengths_of(self.references)
-        for slots, _ in workers.batched("indexing", self._entries, lengths, BATCH_BASES):
+        for slots, _ in self._all_entries(workers):
             np.add.at(counts, slots, np.int32(1))
         if len(shared := counts[counts > 1]):
             self._table[counts > times * np.quantile(shared, 0.9)] = EMPTY
-
-    def hits(self, queries: Sequence[bytes]) -> Hits:
-        owners, offsets, hashes = self.seeding.seeds(Joined.of(queries).both_ways())
-        slots, checks = self._split(hashes)
-        entries = self._table.take(slots)
-        hit = np.flatnonzero((entries & (1 << CHECK_BITS) - 1 == checks) & (entries != EMPTY))
-        owners, offsets = owners[hit], offsets[hit]
-        references, places = np.divmod(entries[hit] >> CHECK_BITS, 1 << OFFSET_BITS)
-        backward = owners >= len(queries)
-        owners = np.where(backward, 2 * len(queries) - 1 - owners, owners)
-        return Hits(owners, backward, offsets, references, places - offsets)
 
     def match(self, queries: Sequence[bytes], strand: int, first: int | None = None) -> Matches:
         """Match queries that hold a strand of so many bases, or most of one.
 
         If they are the references from number ``first`` on, each matches only an earlier one.
         """
-        matches = Matches(*np.full((4, len(queries)), -1))
-        owners, backward, references, shifts = self._candidates(queries, first)
+        matches = Matches(*np.full((3, len(queries)), -1))
+        owners, _, references, shifts = candidates = self._candidates(queries, first)
+        ends = np.minimum(self._lengths[references], shifts + lengths_of(queries)[owners])
+        roomy = 5 * (ends - np.maximum(shifts, 0)) >= 2 * strand  # most chance seeds fail this
+        owners, backward, references, shifts = (field[roomy] for field in candidates)
         ranks = np.arange(len(owners)) - owners.searchsorted(owners)
         for rank in range(TRIES):
             tried = np.flatnonzero((ranks == rank) & (matches.references[owners] < 0))
@@ -124,15 +141,15 @@ class SeedIndex:
                     owners[tried].tolist(), backward[tried].tolist(), strict=True
                 )
             ]
-            distances, alike = self._compare(firsts, seconds, shifts[tried], strand)
-            values = references[tried], backward[tried], shifts[tried], distances
+            alike = self._alike(firsts, seconds, shifts[tried], strand)
+            values = references[tried], backward[tried], shifts[tried]
             for field, value in zip(matches, values, strict=True):
                 field[owners[tried[alike]]] = value[alike]
         return matches
 
     def _candidates(self, queries: Sequence[bytes], first: int | None) -> Sequence[Numbers]:
         """Query, direction, reference and shift; for each query, those with most seeds first."""
-        owners, backward, _, references, shifts = self.hits(queries)
+        owners, backward, _, references, shifts = self.hits(Joined.of(queries))
         pairs = (2 * owners + backward) * len(self.references) + references
         if first is not None:
             earlier = references < first + owners
@@ -144,41 +161,18 @@ class SeedIndex:
         order = np.lexsort((-seeds, lanes // 2))
         return lanes[order] // 2, lanes[order] % 2, references[order], shifts[order]
 
-    def _compare(
+    def _alike(
         self, firsts: list[bytes], seconds: list[bytes], shifts: Numbers, strand: int
-    ) -> tuple[Numbers, Mask]:
-        cuts = overlaps(lengths_of(firsts), lengths_of(seconds), shifts, strand // 8)
-        distances = cpdist(
-            cut(firsts, *cuts[:2]), cut(seconds, *cuts[2:]), scorer=Levenshtein.distance
-        )
+    ) -> Mask:
+        starts, stops, distances = Overlaps.of(firsts, seconds, shifts)
         # Only a strand's length counts, so primers that all reads share make no two alike.
-        shared = np.minimum(np.minimum(cuts[1] - cuts[0], cuts[3] - cuts[2]), strand)
-        alike = (distances <= MAX_DISTANCE * (shared - self.seeding.k)) & (2 * shared >= strand)
-        return distances.astype(np.int64), alike
+        shared = np.minimum((stops - starts).min(axis=0), strand)
+        close = distances <= MAX_DISTANCE * (shared - self.seeding.k)
+        alike: Mask = close & (2 * shared >= strand)
+        return alike
 
-    def _entries(self, part: slice) -> tuple[Numbers, Numbers]:
-        owners, offsets, hashes = self.seeding.seeds(Joined.of(self.references[part]))
-        slots, checks = self._split(hashes)
-        return slots, ((owners + part.start << OFFSET_BITS) + offsets << CHECK_BITS) + checks
+    def _all_entries(self, workers: Workers) -> Iterator[tuple[Numbers, Numbers]]:
+        def entries(part: slice) -> tuple[Numbers, Numbers]:
+            return self.entries(Joined.of(self.references[part]), part.start)
 
-    def _split(self, hashes: Numbers) -> tuple[Numbers, Numbers]:
-        slots, checks = np.divmod(hashes >> 63 - self._bits - CHECK_BITS, 1 << CHECK_BITS)
-        return slots, checks
-
-
-def overlaps(
-    firsts: Numbers, seconds: Numbers, shifts: Numbers, slack: Numbers | int
-) -> tuple[Numbers, Numbers, Numbers, Numbers]:
-    """Where pairs of these lengths overlap: start and stop in the first, and then in the second.
-
-    An overhang within the slack is left on, as indels may account for it.
-    """
-    heads, tails = (ends * (abs(ends) > slack) for ends in (shifts, firsts - shifts - seconds))
-    first_start, second_start = np.clip(heads, 0, firsts), np.clip(-heads, 0, seconds)
-    first_stop = np.clip(firsts - tails, first_start, firsts)
-    return first_start, first_stop, second_start, np.clip(seconds + tails, second_start, seconds)
-
-
-def cut(sequences: Sequence[bytes], starts: Numbers, stops: Numbers) -> list[bytes]:
-    places = zip(sequences, starts.tolist(), stops.tolist(), strict=True)
-    return [sequence[start:stop] for sequence, start, stop in places]
+        return workers.batched("indexing", entries, self._lengths, BATCH_BASES)

@@ -9,7 +9,7 @@ from dloco.model import Engine
 
 from ...bases import Bytes, Mask, Numbers
 from ..found_strands import FoundStrands, declared
-from ..sequences import UNKNOWN, held, lengths_of, letters
+from ..sequences import UNKNOWN, BatchStack, Joined, held, lengths_of, letters
 from ..whole_strands import Strands, whole_strands
 from ..workers import Workers
 from .cluster import Cluster, Clustering
@@ -18,13 +18,14 @@ from .polish import Channel, edit_gains, polish
 from .primers import PrimerFinder
 from .seeds import Seeding
 from .settle import Draft, Settler
+from .sieve import sieve
 from .split import LONG, split
 from .vote import vote
 
 # Few long seeds are cheap and do for good reads. The last seeding is repeated with other seeds.
 SEEDINGS = Seeding(15, 1 / 16), Seeding(13, 1 / 4), Seeding(10, 1)
 VOTES = 2  # in each round
-BATCH_BASES = 1 << 18
+BATCH_BASES = 1 << 17
 BATCH_GUESSES = 1 << 21  # bases in the frames that are tried at once
 FRUITLESS = 128  # clusters in a row that settling may fail on before it gives up
 
@@ -33,21 +34,24 @@ class Consensus:
     """Adds to ``found`` what the consensus of the damaged reads gives."""
 
     def __init__(
-        self, found: FoundStrands, engine: Engine, reads: list[bytes], workers: Workers
+        self, found: FoundStrands, engine: Engine, damaged: BatchStack, workers: Workers
     ) -> None:
         self._found, self._engine, self._workers = found, engine, workers
         self._length, self._rounds = found.layout.length, count()
-        self.long = [read for read in reads if len(read) > LONG * self._length]
-        if self.long:
+        self._unshared: list[bytes] = []
+        reads = sieve(damaged, found, workers)
+        if long := [read for read in reads if len(read) > LONG * self._length]:
             reads[:] = (read for read in reads if len(read) <= LONG * self._length)
-            reads += split(self.long, reads, self._length, workers)
+            shared, self._unshared = split(long, reads, self._length, workers)
+            reads += shared
         self.clustering = Clustering(reads, self._length, workers)
 
     def cluster(self) -> float:
         """One round of clustering and voting. Returns the share of sequences that were joined."""
         number = next(self._rounds)
         seeding = SEEDINGS[min(number, len(SEEDINGS) - 1)]._replace(salt=number)
-        self.clustering.drop(self._found.sequences(), seeding)
+        if number:
+            self.clustering.drop(self._found.sequences(), seeding)
         joined = self.clustering.join(seeding)
         for _ in range(VOTES):
             self._redraft("voting", vote, [c for c in self.clustering.clusters if not c.stable])
@@ -55,8 +59,7 @@ class Consensus:
 
     def channel(self, sample: Sequence[bytes]) -> Channel:
         drafts = [cluster.draft for cluster in self.clustering.clusters if len(cluster.reads) > 2]
-        strands = self._found.sequences() + drafts
-        return Channel(count_errors(sample, strands, self._length, self._workers))
+        return Channel(count_errors(sample, self._found, drafts, self._workers))
 
     def polish(self, channel: Channel, passes: int) -> None:
         def work(clusters: Sequence[Cluster]) -> list[bytes]:
@@ -87,7 +90,8 @@ class Consensus:
         """The reads of missing strands, and their drafts."""
         clusters = self.clustering.clusters
         drafts = [cluster.draft for cluster in clusters]
-        return drafts + [read for each in clusters for read in each.reads] + self.clustering.single
+        reads = [read for each in clusters for read in each.reads] + self.clustering.single
+        return drafts + reads + self._unshared
 
     def _redraft(
         self, label: str, work: Callable[[Sequence[Cluster]], list[bytes]], clusters: list[Cluster]
@@ -96,7 +100,7 @@ class Consensus:
 
         def redraft(part: slice) -> tuple[slice, list[bytes], Strands]:
             strays = work(clusters[part])
-            drafts = [cluster.draft for cluster in clusters[part]]
+            drafts = Joined.of([cluster.draft for cluster in clusters[part]])
             return part, strays, whole_strands(self._found.layout, self._engine, drafts)
 
         solved = []

@@ -5,10 +5,12 @@ from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
+from rapidfuzz.distance import Levenshtein
 
 from ...bases import Mask, Numbers
-from ..sequences import UNKNOWN, Joined, lengths_of
+from ..sequences import UNKNOWN, Joined, lengths_of, plain
 from .cluster import Cluster
+from .overlap import MAX_DISTANCE
 from .pileup import DELETION, INSERTION, SUBSTITUTION, Pileup
 
 # Under a half, since the reads that have a missing base do not all align it at one place.
@@ -23,7 +25,10 @@ def vote(clusters: Sequence[Cluster]) -> list[bytes]:
     drafts = Joined.of([cluster.draft + b"\0" for cluster in clusters])
     size = len(drafts.symbols)
     sizes = lengths_of([cluster.reads for cluster in clusters])
-    starts, covered = drafts.starts.repeat(sizes) + pileup.starts, lengths_of(pileup.templates)
+    starts, covered = (
+        drafts.starts.repeat(sizes) + pileup.overlaps.starts[0],
+        lengths_of(pileup.templates),
+    )
     distances = np.bincount(edits.reads, minlength=len(starts))
     members, usual = _members(distances / np.maximum(covered, 1), sizes)
 
@@ -54,22 +59,50 @@ def vote(clusters: Sequence[Cluster]) -> list[bytes]:
     kept = 2 * deletions <= depth
     kept[drafts.starts + drafts.lengths - 1] = False
 
-    lengths = np.add.reduceat(kept, drafts.starts) + np.bincount(
-        drafts.owners(new), minlength=len(clusters)
-    )
+    # Where each place of the old drafts lies in the new ones.
+    moved = np.append(0, (kept + np.bincount(new, minlength=size)).cumsum())
+    origins = moved[drafts.starts]
+    shifts = moved[starts] - origins.repeat(sizes) - pileup.overlaps.starts[1]
     symbols = np.insert(symbols, new, tally(inserted)[new].argmax(axis=1))
     text = symbols[np.insert(kept, new, True)].tobytes()
+
+    heads, stops = pileup.overlaps.starts[1], pileup.overlaps.stops[1]
+    tails = lengths_of([read for cluster in clusters for read in cluster.reads]) - stops
+    firsts = sizes.cumsum() - sizes
+    overhung = np.maximum(*(np.add.reduceat(members & (h > 0), firsts) for h in (heads, tails))) > 1
+    has_strays = np.logical_or.reduceat(~members, firsts)
+
     strays: list[bytes] = []
-    end, belongs = 0, iter(members.tolist())
-    for cluster, length, share in zip(clusters, lengths.tolist(), usual.tolist(), strict=True):
-        draft = text[end : (end := end + length)]
-        cluster.stable, cluster.draft = draft == cluster.draft, draft
-        cluster.distance = share * length
-        if not all(stays := [next(belongs) for _ in cluster.reads]):
-            strays += (read for read, stay in zip(cluster.reads, stays, strict=True) if not stay)
-            cluster.reads = list(compress(cluster.reads, stays))
-            cluster.shifts = list(compress(cluster.shifts, stays))
+    rows = np.stack([origins, np.append(origins[1:], len(text)), firsts, overhung, has_strays], 1)
+    all_shifts, errors = shifts.tolist(), usual.tolist()
+    for cluster, row, share in zip(clusters, rows.tolist(), errors, strict=True):
+        start, stop, first, extend, prune = row
+        own, old = slice(first, first + len(cluster.reads)), cluster.draft
+        cluster.draft, cluster.shifts, cluster.errors = text[start:stop], all_shifts[own], share
+        if extend:
+            _extend(cluster, heads[own] * members[own], tails[own] * members[own])
+        if prune:
+            strays += compress(cluster.reads, ~members[own])
+            cluster.reads = list(compress(cluster.reads, members[own]))
+            cluster.shifts = list(compress(cluster.shifts, members[own]))
+        cluster.stable = cluster.draft == old
     return strays
+
+
+def _extend(cluster: Cluster, heads: Numbers, tails: Numbers) -> None:
+    """Lengthen a draft that is only part of its oligo, by what hangs over in these reads."""
+    reads = [plain(read) for read in cluster.reads]
+    head = _agreed([read[:n][::-1] for read, n in zip(reads, heads.tolist(), strict=True)])[::-1]
+    tail = _agreed([read[len(read) - n :] for read, n in zip(reads, tails.tolist(), strict=True)])
+    cluster.draft = head + cluster.draft + tail
+    cluster.shifts = [shift + len(head) for shift in cluster.shifts]
+
+
+def _agreed(overhangs: list[bytes]) -> bytes:
+    """What the two longest have in common. Adapters and neighbouring oligos differ."""
+    second, first = sorted(overhangs, key=len)[-2:]
+    alike = Levenshtein.distance(first[: len(second)], second) <= MAX_DISTANCE * len(second)
+    return second if alike else b""
 
 
 def _members(errors: NDArray[np.float64], sizes: Numbers) -> tuple[Mask, NDArray[np.float64]]:

@@ -15,16 +15,16 @@ from ..workers import Workers
 from .cluster import Clusters
 from .combine import find_strand
 from .frames import Frames, frames_of, good_frames
-from .single_edits import SingleEdits
+from .mend import Mender
 
 BATCH_CLUSTERS = 256
 BATCH_BASES = 1 << 18
 
 
 def assemble(
-    found: FoundStrands, engine: Engine, reads: Sequence[bytes], workers: Workers, mend: bool
+    found: FoundStrands, engine: Engine, reads: Sequence[bytes], workers: Workers, edits: int
 ) -> None:
-    """Add the strands that the reads' good frames make. With ``mend``, guess at flagged ones."""
+    """Add the strands that the reads' frames make, with so many edits tried in a flagged one."""
     layout = found.layout
     reads = [read for read in reads if len(read) >= layout.code.frame_length]
     if not reads or layout.frames == 1:
@@ -40,7 +40,8 @@ def assemble(
         tried |= found.pools().keys()
         known = [np.zeros((0, layout.record_bytes), np.uint8), *map(found.records, found.headers)]
         parts = [_without_reads_of(layout, np.concatenate(known), parts)]
-        _assemble_once(found, parts[0], tried, workers.progress, engine if mend else None)
+        mender = Mender(engine, parts[0], edits) if edits else None
+        _assemble_once(found, parts[0], tried, workers.progress, mender)
 
 
 def _without_reads_of(layout: Layout, records: Bytes, parts: Sequence[Frames]) -> Frames:
@@ -63,10 +64,9 @@ def _assemble_once(
     frames: Frames,
     tags: Collection[int],
     progress: Progress,
-    mending: Engine | None,
+    mender: Mender | None,
 ) -> None:
     layout = found_strands.layout
-    mender = SingleEdits(mending, frames) if mending else None
     with progress(
         "mending" if mender else "assembling", int(frames.first.sum()), "read"
     ) as advance:

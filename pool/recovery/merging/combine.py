@@ -11,7 +11,7 @@ from ...bases import Bytes
 from ...format.layout import Layout
 from .cluster import Cluster
 
-MAX_GUESSES = 1 << 16  # for one placement; each has a chance of 2**-32 or less to pass wrongly
+MAX_GUESSES = 1 << 17  # for one cluster, and half as many for one placement of the strand in it
 
 
 def find_strand(
@@ -23,7 +23,7 @@ def find_strand(
     guesses = 1
     for choices in sorted(options, key=_combinations):
         guesses += _combinations(choices)
-        if guesses > 2 * MAX_GUESSES:
+        if guesses > MAX_GUESSES:
             break
         if (record := _try_all(layout, choices, tags)) is not None:
             return record, guesses
@@ -56,7 +56,7 @@ def _try_all(layout: Layout, choices: list[list[bytes]], tags: Collection[int]) 
 def _shortlists(votes: list[Counter[bytes]]) -> list[list[bytes]]:
     """Each slot's messages, most votes first, with the longest lists cut to bound the guesses."""
     choices = [[message for message, _ in slot.most_common()] for slot in votes]
-    while _combinations(choices) > MAX_GUESSES:
+    while _combinations(choices) > MAX_GUESSES // 2:
         max(choices, key=len).pop()
     return choices
 
