@@ -14,6 +14,7 @@ from dloco.pool.raw import decode_strands, read_strands
 from .. import streams
 from ..engines import add_engine_options, open_engine
 from ..options import add_code_options, code_from
+from ..recovery_report import OPTIONS, add_recovery_options, report, reporting_failure
 from ..terminal import progress, say
 from .encode import pool_options
 
@@ -40,6 +41,7 @@ def configure(parser: ArgumentParser) -> None:
         help=f"the strand length that encode printed (default: {DEFAULT_LENGTH}, or what fits)",
     )
     pool.add_argument("--pool", metavar="NAME", help="which pool to decode, if there are several")
+    add_recovery_options(pool)
     add_code_options(parser)
 
 
@@ -50,7 +52,7 @@ def run(args: Namespace) -> int:
 
 def _decode_lines(args: Namespace) -> None:
     code = code_from(args)
-    streams.refuse_with_raw(args, "length", "pool")
+    streams.refuse_with_raw(args, "length", "pool", *OPTIONS)
     names, strands = args.reads or [streams.STANDARD], []
     with streams.open_output(args, names) as output, open_engine(args, code) as engine:
         for name in names:
@@ -72,18 +74,25 @@ def _decode_pool(args: Namespace) -> None:
 
     def attempt(code: Code, length: int, reads: Iterable[Reads]) -> Recovery:
         with open_engine(args, code) as engine:
-            return recover_batches(reads, engine, length=length, name=args.pool, progress=progress)
+            return recover_batches(
+                reads,
+                engine,
+                length=length,
+                name=args.pool,
+                progress=progress,
+                jobs=args.jobs,
+                thorough=bool(args.thorough),
+            )
 
     def found(code: Code, length: int) -> None:
         say(f"found the pool's options in the reads: {pool_options(code, length)}")
 
     stated = Stated(args.m, args.ell, args.scheme, args.balance, args.length, args.q)
-    with streams.open_output(args, args.reads) as output, streams.reads_in(args.reads) as delivery:
+    with (
+        reporting_failure(args),
+        streams.open_output(args, args.reads) as output,
+        streams.reads_in(args.reads) as delivery,
+    ):
         result = with_lost_options(delivery, stated, attempt, found)
         output.write(result.data)
-    say(
-        f"pool {result.name}: {len(result.data):,} bytes match their hash; {result.reads:,} reads "
-        f"gave {result.found:,} of {result.written:,} strands, and {result.needed:,} are needed"
-    )
-    if result.others:
-        say(f"the reads also hold strands of pool {', '.join(result.others)}")
+    report(args, result)
