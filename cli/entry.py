@@ -87,6 +87,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if error.filename is None:
             return _fail(error.strerror or str(error), 1)
         return _fail(f"{error.filename}: {error.strerror}", 2)
+    except MemoryError:
+        return _fail("out of memory", 1)
     except KeyboardInterrupt:
         return _fail("interrupted", INTERRUPTED)
     finally:
