@@ -116,7 +116,8 @@ def _gathered(pipe: Pipeline, symbols: list[Timed]) -> Timed:
     end = symbols[-1].clock
     # The last group has all the symbols that come too late for a memory to be worth it.
     late = sum(end - symbol.clock < pipe.plan.shortest_ring for symbol in symbols)
-    starts = range(len(symbols) - max(late, SYMBOLS_PER_MEMORY), 0, -SYMBOLS_PER_MEMORY)
+    # The first symbol never has a memory to itself: left over, it joins the next group.
+    starts = range(len(symbols) - max(late, SYMBOLS_PER_MEMORY), 1, -SYMBOLS_PER_MEMORY)
     groups: list[Value] = []
     for stop, start in pairwise([len(symbols), *starts, 0]):
         group = symbols[start:stop]

@@ -58,7 +58,9 @@ class PipelinedDecoder(PipelinedCore):
         same = pipe.delay("same", Cat(a == b for a, b in neighbours), clock)
         higher = pipe.delay("higher", Cat(less(a, b) for a, b in neighbours), clock)
         windows = [range(n, n + code.ell) for n in range(code.m - code.ell)]
-        long = pipe.delay("long", Cat(same[w.start : w.stop].all() for w in windows), clock)
+        long = Cat(same[w.start : w.stop].all() for w in windows)
+        # Neighbouring windows overlap, so two can share a LUT and a register.
+        long = pipe.delay("long", Cat(long[n : n + 2].any() for n in range(0, len(long), 2)), clock)
         rises = Cat(
             Cat(same[w.start : end].all() & higher[end] for end in w).any() for w in windows
         )
