@@ -24,7 +24,7 @@ class Gearbox(wiring.Component):
     never empty unless the packet is. Fewer than that, left over at the end, are dropped.
 
     A ``gapless`` gearbox moves its narrower side on every clock. The other kind is about half the
-    size, and moves one side at a time. Both rest for up to two clocks between packets.
+    size, and moves one side at a time. Both rest for a few clocks between packets.
     """
 
     def __init__(

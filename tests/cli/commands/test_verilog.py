@@ -67,8 +67,9 @@ def test_a_full_disk_is_reported():
 def test_fusesoc_finds_the_core_and_its_file(tmp_path):
     path = tmp_path / "my ip" / "core-1.v"
     path.parent.mkdir()
-    result = dloco("verilog", "decoder", "-m", 3, "--name", "mine", "--fusesoc", "-o", path)
-    assert result.returncode == 0
+    options = "-m", 3, "--bus", 8, "--name", "mine", "--fusesoc", "--testbench"
+    assert dloco("verilog", "decoder", *options, "-o", path).returncode == 0
+    assert "tkeep" in (path.parent / "mine_tb.v").read_text()
     fusesoc = Path(sys.executable).with_name("fusesoc")
     subprocess.run(
         [fusesoc, "--cores-root", "my ip", "run", "--setup", "--target", "lint", "mine"],

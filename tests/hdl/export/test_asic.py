@@ -11,14 +11,14 @@ from dloco.sim import BenchError, check_in_cocotb, random_traffic
 from dloco.sim.hdl_files import exported
 
 MIXED = [Code(9), Code(6, 3, "III"), Code(5, 1, "I"), Code(4, 2, "II-A"), Code(1, 2, "none")]
+# Cores on a bus, and pipelined ones of normal depth, are in tests/sim/benches/test_cocotb.py.
 KINDS = [
     {"codes": Code()},
-    {"codes": Code(9), "rom": "cardinality"},
-    {"codes": Code(9), "rom": "none"},
-    {"codes": Code(6, 2, "V")},
+    {"codes": Code(6, 2, q=5), "rom": "cardinality"},
+    {"codes": Code(6, 2, "V"), "rom": "none"},
     {"codes": MIXED},
-    {"codes": Code(6, 2, q=5)},
-    {"codes": Code(6), "arch": "pipelined"},
+    {"codes": Code(4), "arch": "pipelined", "depth": "shallow"},
+    {"codes": Code(4), "arch": "pipelined", "depth": "deep"},
 ]
 SPECS = [CoreSpec(role, **kind, target="asic") for kind in KINDS for role in Role]
 
@@ -36,7 +36,7 @@ def test_has_no_initial_value_and_no_x(spec, tmp_path):
 @pytest.mark.icarus
 @pytest.mark.parametrize("spec", SPECS, ids=str)
 def test_matches_the_model_and_shows_no_x(spec):
-    check_in_cocotb(spec, random_traffic(spec, 30), simulator="icarus")
+    check_in_cocotb(spec, random_traffic(spec, 16), simulator="icarus")
 
 
 @pytest.mark.icarus

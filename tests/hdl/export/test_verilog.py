@@ -10,6 +10,7 @@ from verilog_tools import compile_in_slang, lint
 
 from dloco.hdl import CoreSpec, build_core, verilog
 from dloco.model import Code, InputError
+from dloco.sim.hdl_files import exported
 
 MIXED = [Code(), Code(6, 3, "III"), Code(5, 1, "I"), Code(4, 2, "II-A"), Code(1, 2, "none")]
 SPECS = [
@@ -23,9 +24,11 @@ SPECS = [
         CoreSpec(role, Code(6, 2, q=5), rom="cardinality"),
         CoreSpec(role, Code(1, 3, "none"), "pipelined"),
         CoreSpec(role, Code(4, 1, "I"), "pipelined"),
-        CoreSpec(role, Code(1, 1, "I"), bus=8),
-        CoreSpec(role, MIXED[1:], bus=64),
     ]
+] + [
+    CoreSpec("encoder", MIXED[2:], bus=8),
+    CoreSpec("decoder", Code(1, 1, "I"), bus=8),
+    CoreSpec("decoder", Code(4), "pipelined", bus=64),
 ]
 
 
@@ -37,7 +40,7 @@ def ports(text):
 
 @pytest.mark.parametrize("spec", SPECS, ids=str)
 def test_is_clean_in_verilator_and_slang(spec, tmp_path):
-    text = verilog(spec)
+    text = exported(spec)
     (tmp_path / "core.v").write_text(text)
     result = lint(tmp_path / "core.v")
     assert (result.returncode, result.stderr) == (0, "")
@@ -48,7 +51,7 @@ def test_is_clean_in_verilator_and_slang(spec, tmp_path):
 
 
 def test_both_tools_object_to_a_broken_core(tmp_path):
-    text = verilog(SPECS[0]).replace("endmodule", "assign clk = missing;\nendmodule", 1)
+    text = exported(SPECS[0]).replace("endmodule", "assign clk = missing;\nendmodule", 1)
     (tmp_path / "core.v").write_text(text)
     assert lint(tmp_path / "core.v").returncode != 0
     assert "missing" in compile_in_slang(text)[1]
@@ -99,9 +102,14 @@ def test_opens_with_the_code_the_ports_and_the_latency():
 
 
 @pytest.mark.parametrize(
-    "options", [["--code", *map(str, MIXED)], ["--arch", "pipelined", "-m", 6]]
+    ("role", "options"),
+    [
+        ("encoder", ["--code", *map(str, MIXED)]),
+        ("decoder", ["--code", *map(str, MIXED[2:]), "4:2:V", "--bus", 16]),
+        ("encoder", ["--arch", "pipelined", "-m", 4, "--bus", 64]),
+        ("decoder", ["--arch", "pipelined", "-m", 4]),
+    ],
 )
-@pytest.mark.parametrize("role", ["encoder", "decoder"])
 def test_is_the_same_on_every_run_and_names_no_path(role, options, tmp_path):
     first, second = (
         dloco("verilog", role, *options, cwd=folder, env=os.environ | {"PYTHONHASHSEED": seed})

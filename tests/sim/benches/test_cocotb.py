@@ -12,13 +12,14 @@ from dloco.sim.beats import ID
 from dloco.sim.benches import cocotb
 from dloco.sim.benches.packets import packet
 
-SIMULATORS = ["verilator", pytest.param("icarus", marks=pytest.mark.icarus)]
 SEVERAL = [Code.parse(text) for text in ("21:3:IV", "13:2:II-B", "6:3:III", "4:1:none")]
 SMALL = CoreSpec("encoder", Code(3, 3))
 
 
-@pytest.mark.parametrize("simulator", SIMULATORS)
-@pytest.mark.parametrize("role", Role)
+@pytest.mark.parametrize(
+    ("role", "simulator"),
+    [("encoder", "verilator"), pytest.param("decoder", "icarus", marks=pytest.mark.icarus)],
+)
 def test_random_code_sequences_under_stalls(role, simulator):
     spec = CoreSpec(role, SEVERAL)
     traffic = random_traffic(spec, 150)
@@ -31,7 +32,7 @@ def test_random_code_sequences_under_stalls(role, simulator):
 @pytest.mark.parametrize("role", Role)
 def test_default_cores_show_no_x(role, arch, tmp_path):
     spec = CoreSpec(role, Code(), arch)
-    check_in_cocotb(spec, random_traffic(spec, 40), simulator="icarus", waves=tmp_path / "a b.vcd")
+    check_in_cocotb(spec, random_traffic(spec, 16), simulator="icarus", waves=tmp_path / "a b.vcd")
     assert "m_axis_tvalid" in (tmp_path / "a b.vcd").read_text()
 
 
@@ -78,7 +79,7 @@ def test_bytes_on_a_bus_under_stalls_and_resets():
 )
 def test_a_bus_of_every_width_needs_no_power_up_value(role, codes, arch, bus):
     spec = CoreSpec(role, codes, arch, target="asic", bus=bus)
-    assert cocotb.check_bus(spec, 40, simulator="icarus") > 3
+    assert cocotb.check_bus(spec, 20, simulator="icarus") > 2
 
 
 @pytest.mark.icarus

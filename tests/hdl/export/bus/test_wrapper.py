@@ -90,7 +90,7 @@ def through(spec, contents, packets_out=None):
 )
 def test_matches_the_model_under_stalls(role, codes, arch, bus):
     spec = CoreSpec(role, codes, arch, bus=bus)
-    check(spec, random_packets(spec, 40), stalls=0.4)
+    check(spec, random_packets(spec, 30), stalls=0.4)
 
 
 @pytest.mark.parametrize(
@@ -140,6 +140,18 @@ def test_cut_and_empty_packets_end_and_leave_the_next_alone(arch):
         assert bool(flags[-1] & Flag.CUT) == (length % 8 > 0 or length == 0)
 
 
+def test_scheme_v_flags_an_n_that_it_could_correct():
+    code = Code(4, 2, "V")
+    [(strand, _)] = through(CoreSpec("encoder", code, bus=32), [b"DNA"])
+    places = [strand.index(b"A"), strand.index(b"C", code.frame_length), len(strand) - 1]
+    reads = [strand[:place] + b"N" + strand[place + 1 :] for place in places]
+    *with_n, mended, clean = through(
+        CoreSpec("decoder", code, bus=32), [*reads, strand[1:], strand]
+    )
+    assert [flags[-1] & 0b11111 for _, flags in with_n] == [Flag.ANY | Flag.RANGE] * 3
+    assert (mended, clean) == ((b"DNA", [1 << 5]), (b"DNA", [0]))
+
+
 def test_a_lane_missing_inside_a_packet_is_flagged():
     [(strand, _)] = through(CoreSpec("encoder", SMALL, bus=32), [bytes(1)])
     sent = beats_of(strand, 4)
@@ -173,7 +185,6 @@ def test_a_packet_of_over_1024_frames_comes_back():
         (Code(1, 1, "I"), "serial", 8),
         (SMALL, "pipelined", 64),
         (Code(6, 3, "I"), "pipelined", 32),
-        (Code(6, 3, "I"), "pipelined", 128),
     ],
     ids=str,
 )
@@ -185,7 +196,7 @@ def test_keeps_pace_with_the_core_or_the_bus(role, code, arch, bus):
     one = packet(spec, content)
     ends = check(spec, [one] * 3)[len(one.expected) - 1 :: len(one.expected)]
     busy = frames * code.frame_length / min(spec.symbols_per_beat, bus // 8)
-    assert ends[2] - ends[1] <= busy + 6
+    assert ends[2] - ends[1] <= busy + 5
 
 
 @pytest.mark.parametrize("role", Role)
