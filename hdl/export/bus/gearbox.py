@@ -71,6 +71,7 @@ class Gearbox(wiring.Component):
         return count[self._grain.bit_length() - 1 :]
 
     def _per_code(self, code: Value, of_sizes: Callable[[int, int], Value | int]) -> Value:
+        """What ``of_sizes`` makes of this code's size in and size out."""
         return select(code, [of_sizes(*sizes) for sizes in self._sizes])
 
     def elaborate(self, platform: Platform | None) -> Module:
@@ -205,7 +206,8 @@ class Gearbox(wiring.Component):
 
         def after_fill(bound: Callable[[int], int], pops: int) -> Value:
             def reaches(in_size: int, size: int) -> Value:
-                needed = -((in_size - pops * size - bound(size)) // self._grain) * self._grain
+                needed = bound(size) + pops * size - in_size
+                needed += -needed % self._grain
                 fullest = self._fullest(size)
                 if needed > fullest:
                     return Const(0)
@@ -222,6 +224,7 @@ class Gearbox(wiring.Component):
             return self._per_code(outgoing.id, reaches)
 
         def will_reach(bound: Callable[[int], int], has_reached: Value) -> Value:
+            """Whether the next clock's count is at least ``bound`` of the size of a beat out."""
             filled = after_fill(bound, pops=0)
             if self._gapless:
                 filled = Mux(pop, after_fill(bound, pops=1), filled)

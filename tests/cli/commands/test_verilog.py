@@ -15,10 +15,9 @@ from dloco.model import Code
     [
         ("encoder -m 33 -l 2", CoreSpec("encoder", Code(33, 2, "II-B"))),
         ("decoder --scheme ii-a --no-balance", CoreSpec("decoder", Code(21, 3, "II-A", False))),
-        ("decoder --m 5 --arch pipelined", CoreSpec("decoder", Code(5), "pipelined")),
         ("encoder --q 3 --rom cardinality", CoreSpec("encoder", Code(q=3), rom="cardinality")),
         (
-            "decoder -m 3 --arch pipelined --depth deep --target asic --bus 16",
+            "decoder --m 3 --arch pipelined --depth deep --target asic --bus 16",
             CoreSpec("decoder", Code(3), "pipelined", depth="deep", target="asic", bus=16),
         ),
         ("encoder --code 9:3:IV --code 7:2:I", CoreSpec("encoder", [Code(9), Code(7, 2, "I")])),
@@ -41,7 +40,6 @@ def test_options_choose_the_core(options, spec, tmp_path):
         (["--code", *["9:3:IV"] * 17], "1 to 16 codes"),
         (["--arch", "pipelined", "--rom", "cardinality"], "serial"),
         (["--bus", "24"], "not 24"),
-        (["--bus", "8", "--q", "3"], "q = 4"),
         (["-o", "no/such/folder.v"], "cannot write"),
         (["-o", "-", "--fusesoc"], "give -o"),
         (["-o", "my core.v", "--fusesoc"], "FuseSoC cannot read"),

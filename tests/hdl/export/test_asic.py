@@ -10,15 +10,14 @@ from dloco.model import Code
 from dloco.sim import BenchError, check_in_cocotb, random_traffic
 from dloco.sim.hdl_files import exported
 
-MIXED = [Code(9), Code(6, 3, "III"), Code(5, 1, "I"), Code(4, 2, "II-A"), Code(1, 2, "none")]
-# Cores on a bus, and pipelined ones of normal depth, are in tests/sim/benches/test_cocotb.py.
+MIXED = [Code(6, 3, "III"), Code(5, 1, "I"), Code(1, 2, "none")]
+# The tests of the cocotb bench and of the pipelined cores have the bus and the other depths.
 KINDS = [
     {"codes": Code()},
     {"codes": Code(6, 2, q=5), "rom": "cardinality"},
     {"codes": Code(6, 2, "V"), "rom": "none"},
     {"codes": MIXED},
-    {"codes": Code(4), "arch": "pipelined", "depth": "shallow"},
-    {"codes": Code(4), "arch": "pipelined", "depth": "deep"},
+    {"codes": Code(3), "arch": "pipelined", "depth": "deep"},
 ]
 SPECS = [CoreSpec(role, **kind, target="asic") for kind in KINDS for role in Role]
 

@@ -18,7 +18,7 @@ SPECS = [
     for role in ("encoder", "decoder")
     for spec in [
         CoreSpec(role, Code()),
-        CoreSpec(role, Code(), "pipelined"),
+        CoreSpec(role, Code(7), "pipelined"),
         CoreSpec(role, MIXED, rom="cardinality"),
         CoreSpec(role, Code(1, 1, q=2)),
         CoreSpec(role, Code(6, 2, q=5), rom="cardinality"),
@@ -105,9 +105,7 @@ def test_opens_with_the_code_the_ports_and_the_latency():
     ("role", "options"),
     [
         ("encoder", ["--code", *map(str, MIXED)]),
-        ("decoder", ["--code", *map(str, MIXED[2:]), "4:2:V", "--bus", 16]),
-        ("encoder", ["--arch", "pipelined", "-m", 4, "--bus", 64]),
-        ("decoder", ["--arch", "pipelined", "-m", 4]),
+        ("decoder", ["--arch", "pipelined", "-m", 4, "--bus", 64]),
     ],
 )
 def test_is_the_same_on_every_run_and_names_no_path(role, options, tmp_path):

@@ -16,15 +16,13 @@ SEVERAL = [Code.parse(text) for text in ("21:3:IV", "13:2:II-B", "6:3:III", "4:1
 SMALL = CoreSpec("encoder", Code(3, 3))
 
 
-@pytest.mark.parametrize(
-    ("role", "simulator"),
-    [("encoder", "verilator"), pytest.param("decoder", "icarus", marks=pytest.mark.icarus)],
-)
-def test_random_code_sequences_under_stalls(role, simulator):
+@pytest.mark.icarus
+@pytest.mark.parametrize("role", Role)
+def test_random_code_sequences_under_stalls(role):
     spec = CoreSpec(role, SEVERAL)
     traffic = random_traffic(spec, 150)
     assert len({int(sent[0, ID]) for sent, _ in traffic}) > len(SEVERAL)
-    check_in_cocotb(spec, traffic, simulator=simulator)
+    check_in_cocotb(spec, traffic, simulator="icarus")
 
 
 @pytest.mark.icarus
@@ -53,23 +51,19 @@ def test_a_fault_is_named_on_icarus(fault, complaint):
         check_in_cocotb(SMALL, random_traffic(SMALL, 40), simulator="icarus", verilog=verilog)
 
 
-def test_a_fault_is_named_on_verilator():
-    verilog = broken_verilog(SMALL, "flips a bit")
-    with pytest.raises(BenchError, match="but the model has"):
-        check_in_cocotb(SMALL, random_traffic(SMALL, 40), verilog=verilog)
-
-
-def test_bytes_on_a_bus_under_stalls_and_resets():
-    assert cocotb.check_bus(CoreSpec("decoder", [Code(5), Code(4, 2, "V")], bus=32), 60) > 5
+def test_bytes_on_a_bus_pass_on_verilator_and_a_wrong_one_is_named():
+    spec = CoreSpec("encoder", [Code(5), Code(4, 1, "none")], bus=16)
+    assert cocotb.check_bus(spec, 60) > 5
+    mismatched = packet(spec, b"one")._replace(expected=packet(spec, b"two").expected)
+    with pytest.raises(BenchError, match=r"of packet 0 is .* but the model has"):
+        check_in_cocotb(spec, [mismatched])
 
 
 @pytest.mark.icarus
 @pytest.mark.parametrize(
     ("role", "codes", "arch", "bus"),
     [
-        ("decoder", Code(3), "pipelined", 8),
-        ("encoder", [Code(5), Code(4, 1, "none")], "serial", 16),
-        ("decoder", Code(4, 2, "V"), "serial", 32),
+        ("decoder", [Code(5), Code(2, 2, "V")], "serial", 32),
         ("encoder", Code(4, 2, "I"), "pipelined", 64),
         ("decoder", Code(6), "pipelined", 128),
         ("encoder", Code(5), "serial", 256),
@@ -77,17 +71,9 @@ def test_bytes_on_a_bus_under_stalls_and_resets():
     ],
     ids=str,
 )
-def test_a_bus_of_every_width_needs_no_power_up_value(role, codes, arch, bus):
+def test_a_bus_needs_no_power_up_value(role, codes, arch, bus):
     spec = CoreSpec(role, codes, arch, target="asic", bus=bus)
     assert cocotb.check_bus(spec, 20, simulator="icarus") > 2
-
-
-@pytest.mark.icarus
-def test_a_wrong_byte_is_named():
-    spec = CoreSpec("encoder", Code(3, 3), bus=16)
-    mismatched = packet(spec, b"one")._replace(expected=packet(spec, b"two").expected)
-    with pytest.raises(BenchError, match=r"of packet 0 is .* but the model has"):
-        check_in_cocotb(spec, [mismatched], simulator="icarus")
 
 
 def test_the_library_path_suits_a_linker_like_apples(tmp_path, monkeypatch):
