@@ -15,6 +15,7 @@ from dloco.model import Code
     [
         ("encoder -m 33 -l 2", CoreSpec("encoder", Code(33, 2, "II-B"))),
         ("decoder --scheme ii-a --no-balance", CoreSpec("decoder", Code(21, 3, "II-A", False))),
+        ("decoder --m 5 --arch pipelined", CoreSpec("decoder", Code(5), "pipelined")),
         ("encoder --q 3 --rom cardinality", CoreSpec("encoder", Code(q=3), rom="cardinality")),
         (
             "decoder --m 3 --arch pipelined --depth deep --target asic --bus 16",

@@ -18,7 +18,7 @@ SPECS = [
     for role in ("encoder", "decoder")
     for spec in [
         CoreSpec(role, Code()),
-        CoreSpec(role, Code(7), "pipelined"),
+        CoreSpec(role, Code(), "pipelined"),
         CoreSpec(role, MIXED, rom="cardinality"),
         CoreSpec(role, Code(1, 1, q=2)),
         CoreSpec(role, Code(6, 2, q=5), rom="cardinality"),
@@ -102,12 +102,10 @@ def test_opens_with_the_code_the_ports_and_the_latency():
 
 
 @pytest.mark.parametrize(
-    ("role", "options"),
-    [
-        ("encoder", ["--code", *map(str, MIXED)]),
-        ("decoder", ["--arch", "pipelined", "-m", 4, "--bus", 64]),
-    ],
+    "options",
+    [["--code", *map(str, MIXED)], ["--arch", "pipelined", "-m", 6], ["-m", 2, "--bus", 16]],
 )
+@pytest.mark.parametrize("role", ["encoder", "decoder"])
 def test_is_the_same_on_every_run_and_names_no_path(role, options, tmp_path):
     first, second = (
         dloco("verilog", role, *options, cwd=folder, env=os.environ | {"PYTHONHASHSEED": seed})

@@ -12,17 +12,18 @@ from dloco.sim.beats import ID
 from dloco.sim.benches import cocotb
 from dloco.sim.benches.packets import packet
 
+SIMULATORS = ["verilator", pytest.param("icarus", marks=pytest.mark.icarus)]
 SEVERAL = [Code.parse(text) for text in ("21:3:IV", "13:2:II-B", "6:3:III", "4:1:none")]
 SMALL = CoreSpec("encoder", Code(3, 3))
 
 
-@pytest.mark.icarus
+@pytest.mark.parametrize("simulator", SIMULATORS)
 @pytest.mark.parametrize("role", Role)
-def test_random_code_sequences_under_stalls(role):
+def test_random_code_sequences_under_stalls(role, simulator):
     spec = CoreSpec(role, SEVERAL)
     traffic = random_traffic(spec, 150)
     assert len({int(sent[0, ID]) for sent, _ in traffic}) > len(SEVERAL)
-    check_in_cocotb(spec, traffic, simulator="icarus")
+    check_in_cocotb(spec, traffic, simulator=simulator)
 
 
 @pytest.mark.icarus
@@ -30,7 +31,7 @@ def test_random_code_sequences_under_stalls(role):
 @pytest.mark.parametrize("role", Role)
 def test_default_cores_show_no_x(role, arch, tmp_path):
     spec = CoreSpec(role, Code(), arch)
-    check_in_cocotb(spec, random_traffic(spec, 16), simulator="icarus", waves=tmp_path / "a b.vcd")
+    check_in_cocotb(spec, random_traffic(spec, 40), simulator="icarus", waves=tmp_path / "a b.vcd")
     assert "m_axis_tvalid" in (tmp_path / "a b.vcd").read_text()
 
 
@@ -49,6 +50,12 @@ def test_a_fault_is_named_on_icarus(fault, complaint):
         verilog = without_initial_values(verilog)
     with pytest.raises(BenchError, match=complaint):
         check_in_cocotb(SMALL, random_traffic(SMALL, 40), simulator="icarus", verilog=verilog)
+
+
+def test_a_fault_is_named_on_verilator():
+    verilog = broken_verilog(SMALL, "flips a bit")
+    with pytest.raises(BenchError, match="but the model has"):
+        check_in_cocotb(SMALL, random_traffic(SMALL, 40), verilog=verilog)
 
 
 def test_bytes_on_a_bus_pass_on_verilator_and_a_wrong_one_is_named():

@@ -9,6 +9,10 @@ from dloco.model import Code, InputError
 from dloco.sim.verilator.build import build_with_verilator
 
 SMALL = CoreSpec("encoder", Code(3, 3))
+SPECS = [
+    CoreSpec("decoder", [Code(), Code(13, 2, "II-B")]),
+    CoreSpec("encoder", Code(5, 3), "pipelined"),
+]
 ON_A_BUS = [
     CoreSpec("encoder", Code(3, 2, "I"), "pipelined", bus=64),
     CoreSpec("decoder", [Code(2, 2, "V"), Code(2, 2, "I")], bus=16),
@@ -25,6 +29,9 @@ def on_verilator(folder, core, bench):
     return [build_with_verilator(sources, bench.removesuffix(".v"), ["--main", "--timing"])]
 
 
+SIMULATORS = [on_verilator, pytest.param(on_icarus, marks=pytest.mark.icarus)]
+
+
 def prepare(folder, simulator, spec, core, name):
     for file, text in {"core.v": core, **sim.testbench(spec, name)}.items():
         (folder / file).write_text(text)
@@ -37,16 +44,8 @@ def assert_fails(result, cause):
     assert "FAIL" in result.stdout and cause in result.stdout and "PASS" not in result.stdout
 
 
-@pytest.mark.parametrize(
-    ("spec", "simulator"),
-    [
-        (CoreSpec("decoder", [Code(), Code(13, 2, "II-B")]), on_verilator),
-        pytest.param(
-            CoreSpec("encoder", Code(5), "pipelined"), on_icarus, marks=pytest.mark.icarus
-        ),
-    ],
-    ids=["verilator", "icarus"],
-)
+@pytest.mark.parametrize("simulator", SIMULATORS)
+@pytest.mark.parametrize("spec", SPECS, ids=str)
 def test_a_core_passes_until_its_vectors_change(spec, simulator, tmp_path):
     run = prepare(tmp_path, simulator, spec, verilog(spec, "mine"), "mine")
     result = run()
