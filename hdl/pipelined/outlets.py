@@ -59,7 +59,8 @@ class Reservoir(Outlet):
     def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         level = Signal(self.WORDS)  # bit n is set while there are more than n beats
-        stop, go = Signal(), Signal(init=1)
+        stop = Signal()
+        go = Signal(init=1)
         m.d.sync += [stop.eq(level[self.MARK - 1]), go.eq(~level[self.MARK - 1])]
 
         def ready() -> Signal:
@@ -72,8 +73,10 @@ class Reservoir(Outlet):
 
         m.submodules.ring = ring = Memory(shape=self._shape, depth=self.WORDS, init=[])
         write, read = ring.write_port(), ring.read_port(domain="comb")
-        arriving, arrives = Signal(self._shape, reset_less=True), Signal()
-        head, tail = Signal(range(self.WORDS)), Signal(range(self.WORDS))
+        arriving = Signal(self._shape, reset_less=True)
+        arrives = Signal()
+        head = Signal(range(self.WORDS))
+        tail = Signal(range(self.WORDS))
         remaining = named(m, "remaining", gated(~self.o.ready, level) | level[1:])
         m.d.sync += [
             arriving.eq(self.i.payload),
