@@ -26,6 +26,7 @@ _SAM_LINE = re.compile(
 _COMPLEMENTS = str.maketrans("ACGTUacgtu", "TGCAAtgcaa")
 # The size, the name's length, the CIGAR's length, the flag and the number of bases.
 _RECORD = struct.Struct("<I8xB3xHHI12x")
+_NAME = re.compile(rb"[ -~]+\0")
 _UNPLACED = b"\xff" * 8  # the reference and position of an unaligned read
 _BASES = str.maketrans("0123456789abcdef", "NACMGRSVTWYHKDBN")
 _QUALITIES = bytes(min(score, 93) + 33 for score in range(256))
@@ -64,13 +65,15 @@ def read_bam(stream: Stream, report: Report) -> Iterator[Read]:
         start = name_bytes + 4 * operations
         middle = start + (length + 1) // 2
         tags = size + 4 - _RECORD.size - middle - length
-        if len(fixed) == _RECORD.size and not (tags >= 0 and _is_name(stream.peek(name_bytes))):
+        name = stream.peek(name_bytes)
+        whole = len(fixed) + len(name) == _RECORD.size + name_bytes
+        if whole and not (tags >= 0 and _NAME.fullmatch(name)):
             report.bad_record(f"record {number} is damaged")
             stream.put_back(fixed[1:])
             if not stream.skip_to(_UNPLACED, before=4):
                 return
             continue
-        if length > limits.MAX_LINE and len(fixed) == _RECORD.size:
+        if length > limits.MAX_LINE and whole:
             raise report.over_limit(
                 f"record {number} is over the limit of {limits.MAX_LINE:,} bases"
             )
@@ -80,7 +83,7 @@ def read_bam(stream: Stream, report: Report) -> Iterator[Read]:
             return
         bases, scores = data[start:middle].hex()[:length].translate(_BASES), data[middle:]
         qualities = None if scores.startswith(b"\xff") else scores.translate(_QUALITIES).decode()
-        yield from _as_sequenced(data[: name_bytes - 1].decode(), flag, bases, qualities)
+        yield from _as_sequenced(name[:-1].decode(), flag, bases, qualities)
 
 
 def _skip_header(stream: Stream) -> bool:
@@ -90,10 +93,6 @@ def _skip_header(stream: Stream) -> bool:
     stream.skip(len(BAM_MAGIC))
     # The text, and then each reference's name and length.
     return stream.skip(number()) and all(stream.skip(number() + 4) for _ in range(number()))
-
-
-def _is_name(name: bytes) -> bool:
-    return bool(re.fullmatch(rb"[ -~]+\0", name))
 
 
 def _as_sequenced(name: str, flag: int, bases: str, qualities: str | None) -> Iterator[Read]:

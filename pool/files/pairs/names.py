@@ -66,5 +66,5 @@ def mates_in(file: str, reads: Reads) -> set[Mate]:
     pairs, mates = zip(*(split(name, unmarked) for name in names), strict=True)
     if marked := set(mates) - {Mate.EITHER}:
         return marked
-    twins = sum(first == second for first, second in pairwise(pairs))
+    twins = sum(first == second != "" for first, second in pairwise(pairs))
     return {Mate.EITHER} if len(pairs) / 4 <= twins <= len(pairs) / 2 else set()

@@ -37,8 +37,10 @@ class Pairing:
 
     def join(self, files: Batches) -> Iterator[Reads]:
         """All the reads of these files, with each pair as one read."""
+        paired: set[str] = set()  # a file's last batch may be too small to show it
         for file, reads in files:
-            if reads.names and mates_in(file, reads):
+            if reads.names and (file in paired or mates_in(file, reads)):
+                paired.add(file)
                 self._match(library_of(file), self._mates(file, reads.names, reads))
                 yield from self._ready(BATCH_PAIRS)
             else:

@@ -1,0 +1,98 @@
+"""tar and zip, as the standard library writes them, read from a pipe."""
+
+import tarfile
+import zipfile
+
+import pytest
+from deliveries import COMPRESSORS, delivered, fastq, some_reads, tar_of, zip_of
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dloco.model import InputError
+
+READS = some_reads(30)
+FIRST, SECOND, THIRD = (fastq(READS[start : start + 10]) for start in (0, 10, 20))
+PLAIN = {"a.fastq": FIRST, "b.fastq": SECOND, "c.fastq": THIRD}
+RUN = {
+    "./run/a.fastq": FIRST,
+    "./run/MD5.txt": b"0cc175b9c0f1b6a831c399e269772661  a.fastq\n",
+    "./run/._a.fastq": b"\0\5\x16\7",
+    f"./run/{'é' * 60}/b.fastq.gz": COMPRESSORS["gz"](SECOND),
+    "./run/report.html": f"<td>\n{READS[0]}\n</td>".encode(),
+    "./run/notes.txt": b"Dear customer,\n",
+    "./run/empty.fastq": b"",
+    "./run/c": COMPRESSORS["zst"](THIRD),
+}
+METHODS = zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA
+PACKERS = [
+    *COMPRESSORS.values(),
+    lambda content: tar_of({"inner": content}),
+    lambda content: zip_of({"inner": content}),
+    lambda content: zip_of({"inner": content}, zipfile.ZIP_STORED, piped=True),
+]
+
+
+def check_run(archive):
+    reads, (note,) = delivered(archive)
+    assert reads == READS
+    assert note.startswith("passed over 4 files that hold no reads: in/./run/MD5.txt, ")
+
+
+@pytest.mark.parametrize("format", [tarfile.USTAR_FORMAT, tarfile.GNU_FORMAT, tarfile.PAX_FORMAT])
+def test_every_kind_of_tar(format):
+    check_run(tar_of(RUN, format))
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("piped", [False, True])
+@pytest.mark.parametrize("zip64", [False, True])
+def test_every_kind_of_zip(method, piped, zip64):
+    check_run(zip_of(RUN, method, piped, zip64))
+
+
+@given(st.lists(st.sampled_from(PACKERS), max_size=8))
+def test_one_inside_another(packers):
+    content = FIRST
+    for pack in packers:
+        content = pack(content)
+    assert delivered(content) == (READS[:10], [])
+
+
+@pytest.mark.parametrize(
+    "archive",
+    [tar_of(PLAIN), *(zip_of(PLAIN, zipfile.ZIP_STORED, piped) for piped in (False, True))],
+    ids=["tar", "zip", "piped zip"],
+)
+@given(data=st.data())
+def test_an_archive_cut_anywhere_gives_every_whole_read(archive, data):
+    content = archive[: data.draw(st.integers(800, archive.rindex(b"FFF")))]
+    reads, notes = delivered(content)
+    assert set(reads) >= {read for read in READS if read.encode() in content}
+    assert any(note.startswith("warning: in: ") and "cut short" in note for note in notes)
+
+
+@pytest.mark.parametrize(("pack", "header"), [(tar_of, 0), (zip_of, 30)])
+def test_a_damaged_header_costs_one_member(pack, header):
+    content = bytearray(pack(PLAIN))
+    content[content.index(b"b.fastq") - header] ^= 1
+    assert delivered(bytes(content)) == (
+        READS[:10] + READS[20:],
+        ["warning: in: the archive is damaged"],
+    )
+
+
+def test_a_bad_member_is_named_with_its_line():
+    members = PLAIN | {"b.fastq": SECOND.replace(b"F\n@r3", b"\n@r3"), "\x1b[2J.fq": b"Not found"}
+    reads, notes = delivered(tar_of(members))
+    assert reads == READS
+    assert [note.split(": ")[1:3] for note in notes] == [
+        ["in/b.fastq", "line 12"],
+        ["in/?[2J.fq", "found no DNA"],
+    ]
+
+
+def test_an_encrypted_member():
+    content = bytearray(zip_of({"a.fastq": FIRST}))
+    content[6] |= 1
+    with pytest.raises(InputError, match=r"a\.fastq: it is encrypted"):
+        delivered(bytes(content))

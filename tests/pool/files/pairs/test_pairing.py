@@ -1,0 +1,157 @@
+"""Mates are joined into the molecule that they were read from."""
+
+import tracemalloc
+
+import pytest
+from deliveries import COMPRESSORS, delivered, fastq, save, some_reads, tar_of
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pools import FORWARD, REVERSE, substituted, turned
+
+from dloco.pool.files import Delivery, Reads
+from dloco.pool.files.pairs import Pairing
+
+ADAPTERS = "AGATCGGAAGAGCACACGTCTGAACTCCAGTCAC", "AGATCGGAAGAGCGTCGTGTAGGGAAAGAGTGT"
+ILLUMINA = "M1:7:FC:1:{} 1:N:0:ACGT", "M1:7:FC:1:{} 2:N:0:ACGT"
+NAMES = {
+    "Illumina": ILLUMINA,
+    "with an index as read 2": ("M1:{} 1:N:0:1", "M1:{} 3:Y:0:1"),
+    "slash": ("r{}/1", "r{}/2"),
+    "slash and a comment": ("r{}#ACGT/1 x", "r{}#ACGT/2\tx"),
+    "ENA": ("ERR1.{0} M1:{0}/1", "ERR1.{0} M1:{0}/2"),
+    "fastq-dump -I": ("SRR1.{}.1 length=150", "SRR1.{}.2 length=150"),
+    "fasterq-dump": ("SRR1.{} length=150", "SRR1.{} length=150"),
+}
+
+
+def molecules(count=60, length=282, seed=0):
+    return [FORWARD + r + turned(REVERSE) for r in some_reads(count, length - 41, seed)]
+
+
+def mates(inserts, cycles=(150, 150)):
+    ends = inserts, map(turned, inserts)
+    return [
+        [(read + adapter).ljust(length, "G")[:length] for read in reads]
+        for reads, adapter, length in zip(ends, ADAPTERS, cycles, strict=True)
+    ]
+
+
+def records(inserts, names=ILLUMINA, cycles=(150, 150)):
+    """The FASTQ records of each side."""
+    sides = zip(mates(inserts, cycles), names, strict=True)
+    return [
+        [fastq([read], name.format(n)) for n, read in enumerate(reads)] for reads, name in sides
+    ]
+
+
+def files(inserts, names=ILLUMINA, cycles=(150, 150)):
+    return [b"".join(side) for side in records(inserts, names, cycles)]
+
+
+def check(inserts, *inputs):
+    reads, notes = delivered(*inputs)
+    assert (sorted(reads), notes) == (sorted(inserts), [f"joined {len(inserts)} read pairs"])
+
+
+INSERTS = molecules()
+
+
+@pytest.mark.parametrize("names", NAMES.values(), ids=NAMES)
+def test_two_files_in_either_order_or_interleaved(tmp_path, names):
+    first, second = files(INSERTS, names)
+    mixed = b"".join(map(bytes.__add__, *records(INSERTS, names)))
+    paths = save(tmp_path, {"s_1.fq": first, "s_2.fq.gz": COMPRESSORS["gz"](second), "both": mixed})
+    for inputs in paths[:2], paths[1::-1], paths[2:], [mixed]:
+        check(INSERTS, *inputs)
+
+
+def test_files_of_any_name_or_joined_end_to_end(tmp_path):
+    first, second = files(INSERTS)
+    paths = save(tmp_path, {"b": first, "a": second, "both": second + first})
+    for inputs in paths[:2], paths[2:], [first + second], [paths[0], second]:
+        check(INSERTS, *inputs)
+
+
+@pytest.mark.parametrize("names", [ILLUMINA, ("r{}", "r{}")])
+def test_lanes_that_use_the_same_names(tmp_path, names):
+    other = molecules(seed=1)
+    lanes = [f"s_L00{lane}_R{mate}_001.fastq" for lane in (1, 2) for mate in (1, 2)]
+    contents = dict(zip(lanes, files(INSERTS, names) + files(other, names), strict=True))
+    a, b, c, d = save(tmp_path, contents)
+    for inputs in [tmp_path], [d, a, c, b], [tar_of(dict(sorted(contents.items())[::-1]))]:
+        check(INSERTS + other, *inputs)
+
+
+@settings(max_examples=25)
+@given(st.integers(84, 297), st.sampled_from([(150, 150), (151, 149), (250, 100), (300, 300)]))
+def test_any_overlap_and_reading_through_into_the_adapter(length, cycles):
+    inserts = molecules(length=length)
+    reads, _ = delivered(b"".join(files(inserts, cycles=cycles)))
+    assert set(reads) >= set(inserts)
+
+
+@pytest.mark.parametrize("length", [298, 299, 300])
+def test_mates_that_only_just_meet(length):
+    inserts = molecules(200, length)
+    assert len(set(inserts) - set(delivered(b"".join(files(inserts)))[0])) <= 2  # chance overlaps
+
+
+def test_molecules_of_other_lengths_among_the_pools():
+    inserts = INSERTS + [molecules(1, length, length)[0] for length in range(100, 281, 20)]
+    check(inserts, b"".join(files(inserts)))
+
+
+@settings(max_examples=15)
+@given(st.randoms(use_true_random=True))
+def test_mates_out_of_order_or_missing(rng):
+    sides = [rng.sample(range(60), 45) for _ in range(2)]
+    content = [side[n] for side, kept in zip(records(INSERTS), sides, strict=True) for n in kept]
+    whole = set(sides[0]) & set(sides[1])
+    lone = [s[n] for s, kept in zip(mates(INSERTS), sides, strict=True) for n in {*kept} - whole]
+    assert sorted(delivered(b"".join(content))[0]) == sorted([INSERTS[n] for n in whole] + lone)
+
+
+@pytest.mark.parametrize("poor", [0, 1])
+def test_the_surer_base_wins_and_so_does_any_over_an_n(poor):
+    sides = mates(INSERTS)
+    sides[poor] = [substituted(read, 140) for read in sides[poor]]
+    sides[1 - poor] = [read[:145] + "N" + read[146:] for read in sides[1 - poor]]
+    scores = ",F" if poor == 0 else "F,"
+    check(INSERTS, b"".join(map(fastq, sides, ILLUMINA, scores)))
+
+
+def test_mates_that_do_not_overlap_are_kept_and_blamed(tmp_path):
+    inserts = molecules(length=400)
+    delivery = Delivery(save(tmp_path, dict(zip("ab", files(inserts), strict=True))))
+    firsts, seconds = mates(inserts)
+    assert {read for batch in delivery for read in batch.bases} >= {*firsts, *seconds}
+    assert "do not overlap" in delivery.likely_causes()[0]
+
+
+@pytest.mark.parametrize("direction", [str, turned])
+def test_unrelated_reads_with_the_same_names_keep_their_strands(tmp_path, direction):
+    other = list(map(direction, molecules(seed=1)))
+    reads, _ = delivered(*save(tmp_path, {"R1.fq": fastq(INSERTS), "R2.fq": fastq(other)}))
+    kept = " ".join(reads + list(map(turned, reads)))
+    assert all(read[20:-20] in kept for read in INSERTS + other)
+
+
+def test_reads_with_no_names_are_no_pair():
+    assert delivered("\n".join(INSERTS[:2])) == (INSERTS[:2], [])
+
+
+def test_mates_that_wait_take_less_memory_than_they_would_as_reads():
+    reads, count, held = mates(INSERTS)[0], 50, []
+
+    def first_mates():
+        for batch in range(count):
+            names = [f"r{batch}:{n}/1" for n in range(len(reads))]
+            yield "in", Reads(reads, ["F" * 150] * len(reads), names)
+        held.append(tracemalloc.get_traced_memory()[0])
+
+    tracemalloc.start()
+    try:
+        assert sum(len(batch.bases) for batch in Pairing().join(first_mates())) == count * 60
+    finally:
+        tracemalloc.stop()
+    assert held[0] < count * 60 * 2 * 150  # a byte for each base, and one for its quality
