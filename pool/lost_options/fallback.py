@@ -8,13 +8,14 @@ from dloco.model import Code, InputError
 
 from ..files import Reads
 from ..format.layout import Layout
+from ..recovery.consensus.stages import consensus_of
 from ..recovery.diagnosis import NoPoolError
 from .evidence import Witness
 from .held import HeldReads
 from .search import Search
 from .stated import Stated
 
-QUICK_STEPS, FULL_STEPS = 25, 250  # a few tenths of a second, and a few seconds
+QUICK_STEPS, FULL_STEPS = 24, 240  # under a second, and a few seconds
 
 Result = TypeVar("Result")
 
@@ -46,16 +47,26 @@ def with_lost_options(
         if usual and witness and witness.scan(reads.bases):
             return attempt(usual.code, usual.length, chain(held.drain(), batches))
 
-    # A short search costs less than a failed attempt. But noisy reads prove no layout one by one.
-    search = Search(held.sample(), stated)
-    layout = search.run(QUICK_STEPS)
+    # No single read of a noisy run proves a layout, but the consensus of several does.
+    drafts = consensus_of(held.kin())
+    if usual and witness and witness.scan(drafts):
+        return attempt(usual.code, usual.length, held.drain())
+
+    # A short search costs less than a failed attempt.
+    searches = [Search(sample, stated) for sample in (drafts, held.sample()) if sample]
+    layout = _first_found(searches, QUICK_STEPS)
     if usual and not layout:
         try:
             return attempt(usual.code, usual.length, held)
         except NoPoolError as error:
             failure = error.with_traceback(None)
-    if not (layout := layout or search.run(FULL_STEPS)):
+    if not (layout := layout or _first_found(searches, FULL_STEPS)):
         raise failure
     if not usual or (layout.code, layout.length) != (usual.code, usual.length):
         found(layout.code, layout.length)
     return attempt(layout.code, layout.length, held.drain())
+
+
+def _first_found(searches: list[Search], steps: int) -> Layout | None:
+    layouts = (search.run(steps // len(searches)) for search in searches)
+    return next(filter(None, layouts), None)

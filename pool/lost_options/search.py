@@ -19,7 +19,7 @@ from ..format.layout import Layout
 from .bridges import MOST_DOUBT, Bridges
 from .evidence import Witness
 from .stated import Stated
-from .views import SEED, SHORTEST, views_of
+from .views import MOST_ROWS, SEED, SHORTEST, views_of
 
 DECODED_ROWS, DECODED_BASES = 64, 1 << 15  # at each place
 ODD_ELL = 2  # the doubt in a run limit that the runs do not suggest
@@ -29,10 +29,10 @@ class Guess(NamedTuple):
     layout: Layout
     bridges: Bridges
 
-    def proof(self) -> int:
-        """The strands that show this guess to be right."""
+    def proof(self, count: int | None = None) -> int:
+        """The strands that show this guess to be right, among the ``count`` best at each place."""
         frames = self.layout.code.scheme, self.layout.code.m, self.layout.length
-        count = min(DECODED_ROWS, max(16, DECODED_BASES // self.layout.length))
+        count = count or min(DECODED_ROWS, max(16, DECODED_BASES // self.layout.length))
         places = self.bridges.places(*frames)
         strands = [self.bridges.best_strands(*frames, place, count) for place in places]
         return Witness(self.layout).proof(np.concatenate(strands)) if strands else 0
@@ -95,7 +95,7 @@ class Search:
             with suppress(InputError):
                 rival = Code(code.m, code.ell, scheme, code.balanced)
                 layout = Layout(rival, rival.frame_length)
-                proofs[layout] = Guess(layout, guess.bridges).proof()
+                proofs[layout] = Guess(layout, guess.bridges).proof(MOST_ROWS)
         # A longer bridge that fits about as often is no accident.
         sound = [layout for layout in proofs if proofs[layout] >= 0.8 * max(proofs.values())]
         return max(sound, key=lambda layout: (layout.length, proofs[layout]))

@@ -16,11 +16,12 @@ SEED = 10  # bases of a primer by which it is found
 STARTS = SEED, None, 4, 20  # likewise at a read's very start; None looks further in
 LONGEST_FLANK = 200  # a primer and the adapter before it
 AGREEMENT = 0.7  # the share of reads with one base at a place in a primer
+FORK = 0.25  # the least share of reads with one primer after an adapter
 SLACK = 6  # bases of a primer that are left on, since all strands may start or end alike too
 MOST_ROWS, MOST_BASES = 1024, 1 << 20
 PRIMED = 0.05  # the least share of reads that a primer is looked for in
 # In free DNA, runs one base longer are 0.25 times as common. A dip may be chance; a cliff is not.
-RUN_DIP, RUN_CLIFF = 0.2, 0.06
+RUN_DIP, RUN_CLIFF, CLIFF_RUNS = 0.2, 0.06, 64
 
 
 class View(NamedTuple):
@@ -41,7 +42,7 @@ class View(NamedTuple):
         ratios = {}
         for ell in range(1, MAX_ELL + 1):
             ratios[ell] = (runs[ell + 1] + 1) / (runs[ell] + 8)
-            if ratios[ell] < RUN_CLIFF:
+            if ratios[ell] < RUN_CLIFF and runs[ell] >= CLIFF_RUNS:
                 break
         ranked = sorted(ratios, key=ratios.__getitem__)
         return [ell for ell in ranked if ratios[ell] < RUN_DIP] or ranked[:1]
@@ -54,8 +55,9 @@ def views_of(reads: list[str]) -> list[View]:
     views: dict[tuple[int, ...], View] = {}
     for start in STARTS:
         primed = _with_common_start(both_ways, start) if start else _from_common_word(both_ways)
-        if len(primed) > PRIMED * len(plain):
-            rows, first = _past_primer(primed)
+        if len(primed) <= PRIMED * len(plain):
+            continue
+        for rows, first in _past_adapter_or_primer(primed):
             rows = _turned(rows)
             if not start and len(primed := _from_common_word(rows)) > len(rows) / 3:
                 rows = primed
@@ -84,6 +86,15 @@ def _from_common_word(reads: list[bytes]) -> list[bytes]:
         words.update(dict.fromkeys((read[end - SEED : end] for end in ends), 1))
     seeds = words.most_common(1)
     return [read[at:] for seed, _ in seeds for read in reads if (at := read.rfind(seed)) >= 0]
+
+
+def _past_adapter_or_primer(reads: list[bytes]) -> Iterator[tuple[list[bytes], int]]:
+    """Reads of both directions share an adapter, and then part ways into the two primers."""
+    reads, start = _past_primer(reads)
+    yield reads, start
+    primed = _with_common_start(reads, start + SEED)
+    if len(primed) > FORK * len(reads):
+        yield _past_primer(primed)
 
 
 def _past_primer(reads: list[bytes]) -> tuple[list[bytes], int]:
