@@ -7,16 +7,20 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from dloco.model import Scheme
+from dloco.model import Code, Scheme
+from dloco.model.rule import codeword_at
 
-from ..bases import Bytes, reverse_complement
+from ..bases import Bytes, Numbers, reverse_complement
 from .evidence import frames_fit
-from .views import View
+from .views import SHORTEST, View
 
 TESTED_ROWS, TESTED_FRAMES = 128, 8
 CHANCE_M = 18  # any m that every scheme takes
 SWAY = 2  # bases by which a strand may lie off its likeliest place
 MOST_DOUBT = 6
+MOST_MISFITS = 0.8  # as a share of those that chance gives; a half if half the reads are turned
+PREFIX = 6  # symbols that tell whether a codeword is past the last one in use
+_PLACE_VALUES = 4 ** np.arange(PREFIX)[::-1]
 
 
 class Place(NamedTuple):
@@ -33,6 +37,7 @@ class Bridges:
         both = view.rows, reverse_complement(view.rows.T).T
         self._rows = [np.hstack([rows, rows[:, -1:]]) for rows in both]
         self._chance, self._doubt = cache(self._chance_of_fit), cache(self._doubt_at)
+        self._prefixes = cache(self._prefixes_at)
 
     def places(self, scheme: Scheme, m: int, length: int) -> dict[Place, int]:
         """The places left for such a strand, with doubts from 0 to MOST_DOUBT."""
@@ -46,11 +51,23 @@ class Bridges:
                     places[place] = doubt
         return places
 
+    def in_range(self, code: Code, place: Place) -> bool:
+        """Whether few codewords here are past the last that has a message. It needs no bridge."""
+        last, prefixes = _last_prefix(code), self._prefixes(place.turned)
+        past = np.sum(prefixes[:, place.head] > last)
+        by_chance = len(prefixes) * np.mean(prefixes[:32] > last)
+        return bool(past <= MOST_MISFITS * by_chance + 2 * np.sqrt(by_chance))
+
     def best_strands(self, scheme: Scheme, m: int, length: int, place: Place, count: int) -> Bytes:
         """The strands in which the most bridges fit."""
         rows = self._rows[place.turned][:, place.head :]
         misfits = (~_fits(scheme, m, rows, length // (m + scheme.bridge_length))).sum(axis=1)
         return rows[misfits.argsort(kind="stable")[:count], :length]
+
+    def _prefixes_at(self, turned: bool) -> Numbers:
+        """The next few symbols as a number, at each place near the start of each row."""
+        rows = self._rows[turned][:, :SHORTEST]
+        return sliding_window_view(rows, PREFIX, axis=1) @ _PLACE_VALUES
 
     def _chance_of_fit(self, scheme: Scheme) -> float:
         """For a frame cut at any place. It depends on the runs in these reads."""
@@ -66,8 +83,16 @@ class Bridges:
         chance **= frames
         if share > 4 * chance + 2.5 / len(rows):
             return 0
-        misfits = (1 - share) / (1 - chance)  # 1 by chance, and a half if half the reads are turned
-        return 1 + int(MOST_DOUBT * misfits) if misfits < 0.8 else None
+        misfits = (1 - share) / (1 - chance)
+        return 1 + int(MOST_DOUBT * misfits) if misfits < MOST_MISFITS else None
+
+
+@cache
+def _last_prefix(code: Code) -> int:
+    """It is about that of the codeword as far through a much shorter code, which is quick."""
+    short = Code(2 * PREFIX, code.ell, Scheme.NONE)
+    codeword = codeword_at(short, ((short.size << code.index_bits) - 1) // code.size)
+    return int(codeword[:PREFIX] @ _PLACE_VALUES)
 
 
 def _fits(scheme: Scheme, m: int, rows: Bytes, frames: int) -> NDArray[np.bool_]:

@@ -22,7 +22,9 @@ from .stated import Stated
 from .views import MOST_ROWS, SEED, SHORTEST, views_of
 
 DECODED_ROWS, DECODED_BASES = 64, 1 << 15  # at each place
-ODD_ELL = 2  # the doubt in a run limit that the runs do not suggest
+STEP_M = 100  # a long codeword's tables take a step more for each so many symbols
+ALL_ELLS = range(1, MAX_ELL + 1)
+ODD_ELL = 6  # the doubt in a run limit that the runs do not suggest
 
 
 class Guess(NamedTuple):
@@ -46,9 +48,12 @@ class Search:
         self._guesses = self._all_guesses([Bridges(view) for view in views_of(reads)])
 
     def run(self, steps: int) -> Layout | None:
-        for _, guess in zip(range(steps), self._guesses, strict=False):
+        for guess in self._guesses:
             if guess and guess.proof():
                 return self._best_of_its_kind(guess)
+            steps -= 1 + (guess.layout.code.m // STEP_M if guess else 0)
+            if steps <= 0:
+                break
         return None
 
     def _all_guesses(self, views: list[Bridges]) -> Iterator[Guess | None]:
@@ -79,11 +84,12 @@ class Search:
         for scheme, m in self._stated.frames(length):
             if places := bridges.places(scheme, m, length):
                 doubt = min(places.values())
-                # Long runs are rare, so they can mislead. Clear bridges are worth any ell.
-                tried = ells if doubt else [*ells, *range(1, MAX_ELL + 1)]
-                for layout in self._stated.layouts(scheme, m, length, tried):
-                    likely = layout.code.ell in [min(ell, m) for ell in ells]
-                    yield doubt + (0 if likely else ODD_ELL), layout
+                # Long runs are rare, so they can mislead.
+                for layout in self._stated.layouts(scheme, m, length, [*ells, *ALL_ELLS]):
+                    code = layout.code
+                    if code.bridge_length or any(bridges.in_range(code, at) for at in places):
+                        likely = code.ell in [min(ell, m) for ell in ells]
+                        yield doubt + (0 if likely else ODD_ELL), layout
 
     def _best_of_its_kind(self, guess: Guess) -> Layout:
         """The CRC may end before a lone frame's bridge, and so pass with the wrong scheme."""

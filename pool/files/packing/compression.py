@@ -124,6 +124,8 @@ def one_member(stream: Stream, decompressor: Decompressor) -> Iterator[bytes]:
         except ERRORS as error:
             stream.put_back(last[1:])  # the next member may start in it
             raise DamagedError("the compressed data is damaged, here or earlier") from error
+        except MemoryError as error:  # its header may ask for gigabytes
+            raise DamagedError("the compressed data needs more memory than there is") from error
         yield output
     stream.put_back(decompressor.unused_data)
 

@@ -9,7 +9,7 @@ import pytest
 from common import ROOT
 from hypothesis import given
 from hypothesis import strategies as st
-from pools import CODE, ENGINE, FORWARD, REVERSE, SpecifiedPool, random_file, turned
+from pools import CODE, ENGINE, FORWARD, REVERSE, SpecifiedPool, random_file, substituted, turned
 
 from dloco.model import BatchEngine, Code, InputError, ReferenceEngine
 from dloco.pool import Pool, Primers, recover
@@ -25,7 +25,12 @@ def stored(name):
 
 @pytest.mark.parametrize("lost", [0, 8])
 @pytest.mark.parametrize(
-    ("name", "code", "length"), [("default.fasta", CODE, None), ("other.fasta", Code(13, 2), 160)]
+    ("name", "code", "length"),
+    [
+        ("default.fasta", CODE, None),
+        ("other.fasta", Code(13, 2), 160),
+        ("scheme_v.fasta", Code(47, 3, "V"), None),
+    ],
 )
 def test_stored_pools_decode(name, code, length, lost):
     assert recover(stored(name)[lost:], BatchEngine(code), length=length).data == MESSAGE
@@ -34,6 +39,22 @@ def test_stored_pools_decode(name, code, length, lost):
 @pytest.mark.parametrize("engine", [ENGINE, ReferenceEngine(CODE)])
 def test_the_stored_pool_is_still_what_is_written(engine):
     assert list(Pool(MESSAGE, engine)) == stored("default.fasta")
+
+
+def test_the_stored_pool_in_scheme_v_is_as_specified_and_still_what_is_written():
+    code = Code(47, 3, "V")
+    specified = SpecifiedPool(MESSAGE, code, frames=4)
+    expected = specified.strands() + [specified.header(copy) for copy in range(8)]
+    assert sorted(stored("scheme_v.fasta")) == sorted(expected)
+    assert list(Pool(MESSAGE, BatchEngine(code))) == stored("scheme_v.fasta")
+
+
+def test_the_stored_pool_in_scheme_v_decodes_with_each_kind_of_edit_in_every_oligo():
+    reads = [
+        substituted(f"{oligo[:80]}G{oligo[80:200]}{oligo[201:]}", 150)
+        for oligo in stored("scheme_v.fasta")
+    ]
+    assert recover(reads, BatchEngine(Code(47, 3, "V"))).data == MESSAGE
 
 
 @pytest.mark.parametrize(
