@@ -18,6 +18,7 @@ TESTED_ROWS, TESTED_FRAMES = 128, 8
 CHANCE_M = 18  # any m that every scheme takes
 SWAY = 2  # bases by which a strand may lie off its likeliest place
 MOST_DOUBT = 6
+CLEAR, FEW_BRIDGES = 0.02, 2  # bridges that fit by a greater chance leave this much doubt
 MOST_MISFITS = 0.8  # as a share of those that chance gives; a half if half the reads are turned
 PREFIX = 6  # symbols that tell whether a codeword is past the last one in use
 _PLACE_VALUES = 4 ** np.arange(PREFIX)[::-1]
@@ -82,9 +83,9 @@ class Bridges:
         share, chance = _fits(scheme, m, rows, frames).all(axis=1).mean(), self._chance(scheme)
         chance **= frames
         if share > 4 * chance + 2.5 / len(rows):
-            return 0
+            return 0 if chance < CLEAR else FEW_BRIDGES
         misfits = (1 - share) / (1 - chance)
-        return 1 + int(MOST_DOUBT * misfits) if misfits < MOST_MISFITS else None
+        return FEW_BRIDGES + int(MOST_DOUBT * misfits) if misfits < MOST_MISFITS else None
 
 
 @cache

@@ -15,7 +15,7 @@ from .held import HeldReads
 from .search import Search
 from .stated import Stated
 
-QUICK_STEPS, FULL_STEPS = 24, 240  # under a second, and a few seconds
+QUICK_STEPS, FULL_STEPS = 40, 240  # about a second, and a few seconds
 
 Result = TypeVar("Result")
 

@@ -18,7 +18,7 @@ from dloco.model.code import MAX_ELL
 from ..format.layout import Layout
 from .bridges import MOST_DOUBT, Bridges
 from .evidence import Witness
-from .stated import Stated
+from .stated import Stated, least_ell
 from .views import MOST_ROWS, SEED, SHORTEST, views_of
 
 DECODED_ROWS, DECODED_BASES = 64, 1 << 15  # at each place
@@ -88,7 +88,7 @@ class Search:
                 for layout in self._stated.layouts(scheme, m, length, [*ells, *ALL_ELLS]):
                     code = layout.code
                     if code.bridge_length or any(bridges.in_range(code, at) for at in places):
-                        likely = code.ell in [min(ell, m) for ell in ells]
+                        likely = code.ell in [least_ell(scheme, m, ell) for ell in ells]
                         yield doubt + (0 if likely else ODD_ELL), layout
 
     def _best_of_its_kind(self, guess: Guess) -> Layout:
@@ -103,5 +103,5 @@ class Search:
                 layout = Layout(rival, rival.frame_length)
                 proofs[layout] = Guess(layout, guess.bridges).proof(MOST_ROWS)
         # A longer bridge that fits about as often is no accident.
-        sound = [layout for layout in proofs if proofs[layout] >= 0.8 * max(proofs.values())]
+        sound = [layout for layout in proofs if proofs[layout] >= 0.95 * max(proofs.values())]
         return max(sound, key=lambda layout: (layout.length, proofs[layout]))

@@ -13,6 +13,11 @@ from ..format.layout import Layout
 SHORT_M = 8  # so short a codeword seldom has a long run, whatever its limit
 
 
+def least_ell(scheme: Scheme, m: int, ell: int) -> int:
+    """A run limit of m or more limits nothing, so all those are one code."""
+    return max(scheme.traits.min_ell, min(ell, m))
+
+
 @dataclass(frozen=True)
 class Stated:
     """A pool's code and strand length, with None for each part that is not known."""
@@ -51,9 +56,7 @@ class Stated:
         """The layouts with these frames and one of these run limits."""
         if m <= SHORT_M:
             ells = [*ells, *range(1, m + 1)]
-        # A run limit of m or more limits nothing, so all those are one code.
-        least = scheme.traits.min_ell
-        distinct = dict.fromkeys(max(least, min(ell, m)) for ell in ells)
+        distinct = dict.fromkeys(least_ell(scheme, m, ell) for ell in ells)
         for ell in distinct if self.ell is None else [self.ell]:
             for balanced in (True, False) if self.balanced is None else [self.balanced]:
                 with suppress(InputError):

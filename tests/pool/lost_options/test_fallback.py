@@ -53,6 +53,7 @@ def test_any_code_length_and_primers(code, more, forward, reverse):
     ("code", "length", "primers"),
     [
         (Code(), 120, None),
+        (Code(2, 3, "IV"), 200, None),
         (Code(balanced=False), 240, PRIMERS),
         (Code(47, 3, "V"), 240, None),
         (Code(35, 2, "V"), 192, PRIMERS),
