@@ -1,5 +1,6 @@
 """Where in a view the bridges of some frame fit, and how clearly."""
 
+from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
@@ -10,8 +11,8 @@ from numpy.typing import NDArray
 from dloco.model import Code, Scheme
 from dloco.model.rule import codeword_at
 
-from ..bases import Bytes, Numbers, reverse_complement
-from .evidence import frames_fit
+from ..bases import Bytes, reverse_complement
+from ..recovery.whole_strands import fit
 from .views import SHORTEST, View
 
 TESTED_ROWS, TESTED_FRAMES = 128, 8
@@ -38,7 +39,9 @@ class Bridges:
         both = view.rows, reverse_complement(view.rows.T).T
         self._rows = [np.hstack([rows, rows[:, -1:]]) for rows in both]
         self._chance, self._doubt = cache(self._chance_of_fit), cache(self._doubt_at)
-        self._prefixes = cache(self._prefixes_at)
+        self._prefixes = [
+            sliding_window_view(rows[:, :SHORTEST], PREFIX, axis=1) @ _PLACE_VALUES for rows in both
+        ]
 
     def places(self, scheme: Scheme, m: int, length: int) -> dict[Place, int]:
         """The places left for such a strand, with doubts from 0 to MOST_DOUBT."""
@@ -52,12 +55,23 @@ class Bridges:
                     places[place] = doubt
         return places
 
-    def in_range(self, code: Code, place: Place) -> bool:
-        """Whether few codewords here are past the last that has a message. It needs no bridge."""
-        last, prefixes = _last_prefix(code), self._prefixes(place.turned)
-        past = np.sum(prefixes[:, place.head] > last)
-        by_chance = len(prefixes) * np.mean(prefixes[:32] > last)
-        return bool(past <= MOST_MISFITS * by_chance + 2 * np.sqrt(by_chance))
+    def range_doubt(self, code: Code, places: Iterable[Place]) -> int | None:
+        """The doubt from first codewords that no message has, or None if they rule the code out.
+
+        This needs no bridge, and tells balanced codes from others.
+        """
+        if code.m < 2 * PREFIX:
+            return 0
+        used = -(-256 * 2**code.index_bits // code.size)
+        unused = np.arange(4**PREFIX) > _last_prefix(code.ell, used)
+        if code.balanced:
+            unused = unused & unused[::-1]  # a complement is as far from the end
+        prefixes = self._prefixes
+        found = min(unused[prefixes[place.turned][:, place.head]].sum() for place in places)
+        by_chance = len(self.view.rows) * unused[prefixes[0][:32]].mean()
+        if found > MOST_MISFITS * by_chance + 2 * np.sqrt(by_chance) + 2:
+            return None
+        return MOST_DOUBT if found > 0.7 * by_chance + 1 else 0
 
     def best_strands(self, scheme: Scheme, m: int, length: int, place: Place, count: int) -> Bytes:
         """The strands in which the most bridges fit."""
@@ -65,16 +79,11 @@ class Bridges:
         misfits = (~_fits(scheme, m, rows, length // (m + scheme.bridge_length))).sum(axis=1)
         return rows[misfits.argsort(kind="stable")[:count], :length]
 
-    def _prefixes_at(self, turned: bool) -> Numbers:
-        """The next few symbols as a number, at each place near the start of each row."""
-        rows = self._rows[turned][:, :SHORTEST]
-        return sliding_window_view(rows, PREFIX, axis=1) @ _PLACE_VALUES
-
     def _chance_of_fit(self, scheme: Scheme) -> float:
         """For a frame cut at any place. It depends on the runs in these reads."""
         size = CHANCE_M + scheme.bridge_length + 1
         windows = sliding_window_view(self._rows[0][:32, :1024], size, axis=1)
-        return min(0.95, float(frames_fit(scheme, np.moveaxis(windows, -1, 0)).mean()))
+        return min(0.95, float(fit(_stand_in(scheme), np.moveaxis(windows, -1, 0)).mean()))
 
     def _doubt_at(self, scheme: Scheme, m: int, place: Place, frames: int) -> int | None:
         if scheme is Scheme.NONE:
@@ -89,15 +98,20 @@ class Bridges:
 
 
 @cache
-def _last_prefix(code: Code) -> int:
-    """It is about that of the codeword as far through a much shorter code, which is quick."""
-    short = Code(2 * PREFIX, code.ell, Scheme.NONE)
-    codeword = codeword_at(short, ((short.size << code.index_bits) - 1) // code.size)
-    return int(codeword[:PREFIX] @ _PLACE_VALUES)
+def _last_prefix(ell: int, used: int) -> int:
+    """Of the codeword ``used`` 256ths through any long code. A short one gives it quickly."""
+    short = Code(2 * PREFIX, ell, Scheme.NONE)
+    return int(codeword_at(short, (short.size - 1) * used // 256)[:PREFIX] @ _PLACE_VALUES)
+
+
+@cache
+def _stand_in(scheme: Scheme) -> Code:
+    """Whether a bridge fits depends on the scheme alone."""
+    return Code(CHANCE_M, scheme=scheme)
 
 
 def _fits(scheme: Scheme, m: int, rows: Bytes, frames: int) -> NDArray[np.bool_]:
     """For the first frames of each row, indexed [row, frame]."""
     frame = m + scheme.bridge_length
     symbols = np.arange(frame + 1)[:, None] + frame * np.arange(frames)
-    return frames_fit(scheme, rows.T[symbols]).T
+    return fit(_stand_in(scheme), rows.T[symbols]).T

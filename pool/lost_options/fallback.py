@@ -10,12 +10,12 @@ from ..files import Reads
 from ..format.layout import Layout
 from ..recovery.consensus.stages import consensus_of
 from ..recovery.diagnosis import NoPoolError
-from .evidence import Witness
 from .held import HeldReads
 from .search import Search
 from .stated import Stated
+from .witness import Witness
 
-QUICK_STEPS, FULL_STEPS = 40, 240  # about a second, and a few seconds
+QUICK_STEPS, FULL_STEPS = 40, 400  # about a second, and a few seconds
 
 Result = TypeVar("Result")
 

@@ -17,13 +17,12 @@ from dloco.model.code import MAX_ELL
 
 from ..format.layout import Layout
 from .bridges import MOST_DOUBT, Bridges
-from .evidence import Witness
 from .stated import Stated, least_ell
 from .views import MOST_ROWS, SEED, SHORTEST, views_of
+from .witness import Witness
 
 DECODED_ROWS, DECODED_BASES = 64, 1 << 15  # at each place
 STEP_M = 100  # a long codeword's tables take a step more for each so many symbols
-ALL_ELLS = range(1, MAX_ELL + 1)
 ODD_ELL = 6  # the doubt in a run limit that the runs do not suggest
 
 
@@ -70,7 +69,7 @@ class Search:
                 off = abs(bridges.width - head - tail - length)
                 lengths[scarcity + off].append((bridges, length, ells))
         due = defaultdict(list)
-        for doubt in range(max(lengths, default=0) + MOST_DOUBT + ODD_ELL):
+        for doubt in range(max(lengths, default=0) + 2 * MOST_DOUBT + ODD_ELL):
             for bridges, length, ells in lengths[doubt]:
                 yield None
                 for more, layout in self._layouts(bridges, length, ells):
@@ -83,13 +82,15 @@ class Search:
     ) -> Iterator[tuple[int, Layout]]:
         for scheme, m in self._stated.frames(length):
             if places := bridges.places(scheme, m, length):
-                doubt = min(places.values())
-                # Long runs are rare, so they can mislead.
-                for layout in self._stated.layouts(scheme, m, length, [*ells, *ALL_ELLS]):
-                    code = layout.code
-                    if code.bridge_length or any(bridges.in_range(code, at) for at in places):
-                        likely = code.ell in [least_ell(scheme, m, ell) for ell in ells]
-                        yield doubt + (0 if likely else ODD_ELL), layout
+                doubt, likely = min(places.values()), [least_ell(scheme, m, ell) for ell in ells]
+                # Long runs are rare, so they can mislead. Clear bridges are worth any ell.
+                tried = ells if doubt else [*ells, *range(1, MAX_ELL + 1)]
+                for layout in self._stated.layouts(scheme, m, length, tried):
+                    ell = layout.code.ell
+                    odd = likely.index(ell).bit_length() // 2 if ell in likely else ODD_ELL
+                    unused = bridges.range_doubt(layout.code, places) if doubt else 0
+                    if unused is not None:
+                        yield doubt + odd + unused, layout
 
     def _best_of_its_kind(self, guess: Guess) -> Layout:
         """The CRC may end before a lone frame's bridge, and so pass with the wrong scheme."""

@@ -21,7 +21,7 @@ SLACK = 6  # bases of a primer that are left on, since all strands may start or 
 MOST_ROWS, MOST_BASES = 1024, 1 << 20
 PRIMED = 0.05  # the least share of reads that a primer is looked for in
 # In free DNA, runs one base longer are 0.25 times as common. A dip may be chance; a cliff is not.
-RUN_DIP, RUN_CLIFF = 0.2, 0.06
+RUN_DIP, RUN_CLIFF, CLIFF_RUNS = 0.2, 0.06, 64
 
 
 class View(NamedTuple):
@@ -42,7 +42,7 @@ class View(NamedTuple):
         ratios = {}
         for ell in range(1, MAX_ELL + 1):
             ratios[ell] = (runs[ell + 1] + 1) / (runs[ell] + 8)
-            if ratios[ell] < RUN_CLIFF:
+            if ratios[ell] < RUN_CLIFF and runs[ell] >= CLIFF_RUNS:
                 break
         ranked = sorted(ratios, key=ratios.__getitem__)
         return [ell for ell in ranked if ratios[ell] < RUN_DIP] or ranked[:1]

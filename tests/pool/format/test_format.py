@@ -49,9 +49,9 @@ def test_the_stored_pool_in_scheme_v_is_as_specified_and_still_what_is_written()
     assert list(Pool(MESSAGE, BatchEngine(code))) == stored("scheme_v.fasta")
 
 
-def test_the_stored_pool_in_scheme_v_decodes_with_each_kind_of_edit_in_every_oligo():
+def test_the_stored_pool_in_scheme_v_decodes_with_an_edit_in_every_frame():
     reads = [
-        substituted(f"{oligo[:80]}G{oligo[80:200]}{oligo[201:]}", 150)
+        substituted(f"{oligo[:9]}{oligo[10:80]}G{oligo[80:200]}{oligo[201:]}", 150)
         for oligo in stored("scheme_v.fasta")
     ]
     assert recover(reads, BatchEngine(Code(47, 3, "V"))).data == MESSAGE

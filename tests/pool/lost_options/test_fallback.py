@@ -4,7 +4,7 @@ import random
 
 import pytest
 from common import codes
-from hypothesis import assume, given, settings
+from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 from pools import FORWARD, REVERSE, random_dna, random_file, turned
 
@@ -39,7 +39,7 @@ def search(reads, code, length=None, **stated):
     return told
 
 
-@settings(max_examples=8)
+@settings(max_examples=8, phases=[Phase.generate])  # shrinking would take minutes
 @given(codes(64, 16, correcting=True), st.integers(0, 100), st.integers(0, 40), st.integers(0, 40))
 def test_any_code_length_and_primers(code, more, forward, reverse):
     assume(code.scheme != "none")
@@ -59,6 +59,7 @@ def test_any_code_length_and_primers(code, more, forward, reverse):
         (Code(35, 2, "V"), 192, PRIMERS),
         (Code(120, 3, "none"), 120, PRIMERS),
         (Code(90, 12, "none"), 90, None),
+        (Code(25, 16, "I", balanced=False), 104, Primers(reverse="AC")),
         (Code(110, 5, "I"), 111, PRIMERS),
         (Code(33, 1, "II-A"), 612, Primers(FORWARD)),
     ],
