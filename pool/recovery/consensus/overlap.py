@@ -29,10 +29,7 @@ class Overlaps(NamedTuple):
         Indels also make an end seem to hang over, so it is cut only if that saves enough edits.
         """
         lengths = np.stack([lengths_of(firsts), lengths_of(seconds)])
-        heads, tails = (
-            np.clip([ends, -ends], 0, lengths) * (abs(ends) >= LEAST_OVERHANG)
-            for ends in (shifts, lengths[0] - shifts - lengths[1])
-        )
+        heads, tails = overhangs(lengths, shifts, LEAST_OVERHANG)
         best = cls(np.zeros_like(lengths), lengths.copy(), distances(firsts, seconds))
         costs = 2 * best.distances
         has_head, has_tail = heads.any(axis=0), tails.any(axis=0)
@@ -46,6 +43,15 @@ class Overlaps(NamedTuple):
             best.starts[:, pairs], best.stops[:, pairs] = starts[:, pairs], stops[:, pairs]
             best.distances[pairs], costs[pairs] = edits[pays], cost[pays]
         return best
+
+
+def overhangs(lengths: Numbers, shifts: Numbers, least: int) -> tuple[Numbers, Numbers]:
+    """The bases of each side that hang over at the head and at the tail, if there are so many."""
+    heads, tails = (
+        np.clip([ends, -ends], 0, lengths) * (abs(ends) >= least)
+        for ends in (shifts, lengths[0] - shifts - lengths[1])
+    )
+    return heads, tails
 
 
 def cut(sequences: Sequence[bytes], starts: Numbers, stops: Numbers, which: Numbers) -> list[bytes]:

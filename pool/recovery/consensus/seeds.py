@@ -9,11 +9,12 @@ import numpy as np
 from ...bases import Mask, Numbers
 from ..sequences import Joined, lengths_of, plain, turned
 from ..workers import Workers
-from .overlap import MAX_DISTANCE, Overlaps
+from .overlap import MAX_DISTANCE, cut, distances, overhangs
 
 BATCH_BASES = 1 << 17
 FREE_SEEDS = 1 << 22  # an index may have this many seeds, or one for so many bases:
 BASES_PER_SEED = 10
+SEEDS_IF_SHIFTED = 4  # chance gives many pairs a seed or two, but seldom at the same place
 TRIES = 6  # sequences that one query is compared with
 
 OFFSET_BITS, CHECK_BITS = 21, 15
@@ -122,33 +123,38 @@ class SeedIndex(SeedTable):
             self._table[counts > times * np.quantile(shared, 0.9)] = EMPTY
 
     def match(self, queries: Sequence[bytes], strand: int, first: int | None = None) -> Matches:
-        """Match queries that hold a strand of so many bases, or most of one.
+        """Match queries that hold a strand of so many bases, or half of one.
 
         If they are the references from number ``first`` on, each matches only an earlier one.
         """
+        owners, backward, references, shifts, seeds = self._candidates(queries, first)
+        lengths = np.stack([self._lengths[references], lengths_of(queries)[owners]])
+        starts, tails = overhangs(lengths, shifts, strand // 8)  # less may be due to indels
+        stops = np.maximum(lengths - tails, starts)
+        # Only a strand's length counts, so primers that all reads share make no two alike.
+        shared = np.minimum((stops - starts).min(axis=0), strand)
+        limits = MAX_DISTANCE * (shared - self.seeding.k)
+        abreast = ~starts.any(axis=0) | ~tails.any(axis=0)
+        likely = np.flatnonzero((2 * shared >= strand) & (abreast | (seeds >= SEEDS_IF_SHIFTED)))
+        ranks = np.arange(len(likely)) - owners[likely].searchsorted(owners[likely])
+
         matches = Matches(*np.full((3, len(queries)), -1))
-        owners, _, references, shifts = candidates = self._candidates(queries, first)
-        ends = np.minimum(self._lengths[references], shifts + lengths_of(queries)[owners])
-        roomy = 5 * (ends - np.maximum(shifts, 0)) >= 2 * strand  # most chance seeds fail this
-        owners, backward, references, shifts = (field[roomy] for field in candidates)
-        ranks = np.arange(len(owners)) - owners.searchsorted(owners)
         for rank in range(TRIES):
-            tried = np.flatnonzero((ranks == rank) & (matches.references[owners] < 0))
-            firsts = [plain(self.references[number]) for number in references[tried].tolist()]
-            seconds = [
-                plain(turned(queries[number]) if turn else queries[number])
-                for number, turn in zip(
-                    owners[tried].tolist(), backward[tried].tolist(), strict=True
-                )
-            ]
-            alike = self._alike(firsts, seconds, shifts[tried], strand)
-            values = references[tried], backward[tried], shifts[tried]
-            for field, value in zip(matches, values, strict=True):
-                field[owners[tried[alike]]] = value[alike]
+            tried = likely[(ranks == rank) & (matches.references[owners[likely]] < 0)]
+            firsts = [self.references[number] for number in references[tried].tolist()]
+            turns = zip(owners[tried].tolist(), backward[tried].tolist(), strict=True)
+            seconds = [turned(queries[n]) if turn else queries[n] for n, turn in turns]
+            pairs = (
+                list(map(plain, cut(*side, np.arange(len(tried)))))
+                for side in zip((firsts, seconds), starts[:, tried], stops[:, tried], strict=True)
+            )
+            alike = tried[distances(*pairs) <= limits[tried]]
+            for field, values in zip(matches, (references, backward, shifts), strict=True):
+                field[owners[alike]] = values[alike]
         return matches
 
     def _candidates(self, queries: Sequence[bytes], first: int | None) -> Sequence[Numbers]:
-        """Query, direction, reference and shift; for each query, those with most seeds first."""
+        """Query, direction, reference, shift and seeds; for each query, the most seeds first."""
         owners, backward, _, references, shifts = self.hits(Joined.of(queries))
         pairs = (2 * owners + backward) * len(self.references) + references
         if first is not None:
@@ -159,17 +165,7 @@ class SeedIndex(SeedTable):
         shifts = shifts[order[starts + seeds // 2]]
         lanes, references = np.divmod(pairs, max(1, len(self.references)))
         order = np.lexsort((-seeds, lanes // 2))
-        return lanes[order] // 2, lanes[order] % 2, references[order], shifts[order]
-
-    def _alike(
-        self, firsts: list[bytes], seconds: list[bytes], shifts: Numbers, strand: int
-    ) -> Mask:
-        starts, stops, distances = Overlaps.of(firsts, seconds, shifts)
-        # Only a strand's length counts, so primers that all reads share make no two alike.
-        shared = np.minimum((stops - starts).min(axis=0), strand)
-        close = distances <= MAX_DISTANCE * (shared - self.seeding.k)
-        alike: Mask = close & (2 * shared >= strand)
-        return alike
+        return [field[order] for field in (lanes // 2, lanes % 2, references, shifts, seeds)]
 
     def _all_entries(self, workers: Workers) -> Iterator[tuple[Numbers, Numbers]]:
         def entries(part: slice) -> tuple[Numbers, Numbers]:
