@@ -10,15 +10,12 @@ from ..parts.logic import named
 from .registers import Pipeline, Timed
 
 
-def skewed_sum(
-    pipe: Pipeline, name: str, a: Value, b: Value, count: int, clocks: int = 1, relays: int = 0
-) -> Timed:
+def skewed_sum(pipe: Pipeline, name: str, a: Value, b: Value, count: int, clocks: int = 1) -> Timed:
     """``a + b`` in the width of ``a``: ``count`` pieces of ``clocks`` each, from the lowest up.
 
-    Each carry passes through ``relays`` more registers, so that the pieces may lie further apart.
+    Each carry takes a clock more to travel, since carry chains may be placed far apart.
     """
-    width = len(a)
-    skew = clocks + relays
+    width, skew = len(a), clocks + 1
     pieces: list[Timed] = []
     carry = None
     for n, (low, high) in enumerate(pairwise(width * n // count for n in range(count + 1))):
@@ -27,7 +24,7 @@ def skewed_sum(
         if carry is None:
             total = pipe.add(name, x, y, bits)
         else:
-            carry = pipe.delay("carry", carry, relays)
+            carry = pipe.register("carry", carry)
             total = pipe.add(name, Cat(1, x), Cat(carry, y), bits + 1)[1:]
         total = pipe.delay(name, total, clocks)
         pieces.append(Timed(total[: high - low], n * skew + clocks))
@@ -56,7 +53,7 @@ def carry_save_sum(
             break
         places, clock = _compressed(pipe, name, places), clock + 1
     a, b = (Cat((*place, Const(0), Const(0))[row] for place in places) for row in range(2))
-    total = skewed_sum(pipe, name, a, b, ceil(width / pipe.plan.widest_column), relays=1)
+    total = skewed_sum(pipe, name, a, b, ceil(width / pipe.plan.widest_column))
     return Timed(total.value, clock + total.clock)
 
 

@@ -26,7 +26,7 @@ from .registers import Pipeline, Timed
 from .tables import look_up
 
 # The registers that skew a subtraction grow with the square of its pieces.
-MOST_PIECES = 4
+MOST_PIECES = 3
 # Symbols wait for the codeword's last one in groups of this many, a memory for each group.
 SYMBOLS_PER_MEMORY = 4
 

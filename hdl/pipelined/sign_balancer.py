@@ -41,13 +41,13 @@ def balance_by_sign(
         return pipe.register("biased", (pipe.register("step", step) + bias)[:step_bits].as_signed())
 
     cases = [[ready(leans, *pair) for pair in zip(*steps, strict=True)] for leans in lean]
-    to_at, to_gc = pipe.delay("lean", lean, 3)
-    counted = pipe.delay("count", count, 3, reset=True)
+    # Leaning both ways marks a clock with no codeword, so that the decision fits one LUT.
+    to_at, to_gc = pipe.delay("lean", lean | (~count).replicate(2), 3, reset=True)
     goes_on = pipe.delay("goes_on", goes_on, STEPS_CLOCK + 2, reset=True)
 
     running, complemented = _running_disparity(code), Signal()
     negative = running[-1]
-    complement = chosen(counted, chosen(negative, to_at, to_gc), complemented)
+    complement = chosen(to_at & to_gc, complemented, chosen(negative, to_at, to_gc))
     complement = named(pipe.m, "complement", complement)
     if_negative, if_not = (pipe.register("step", Mux(complement, b, a)) for a, b in cases)
     total = _within_range(code, running) + Mux(negative, if_negative, if_not)

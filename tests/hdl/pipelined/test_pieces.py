@@ -39,10 +39,10 @@ def outputs(pipe, source, result, inputs):
     return seen[result.clock :]
 
 
-@pytest.mark.parametrize(("pieces", "relays"), [(1, 0), (2, 0), (4, 0), (5, 1)])
-def test_carries_cross_every_piece_of_a_skewed_sum(pieces, relays):
+@pytest.mark.parametrize("pieces", [1, 2, 3, 5])
+def test_carries_cross_every_piece_of_a_skewed_sum(pieces):
     pipe, terms, random = Pipeline(DEEP), Signal(46), Random(pieces)
-    total = skewed_sum(pipe, "sum", terms[:23], terms[23:], pieces, relays=relays)
+    total = skewed_sum(pipe, "sum", terms[:23], terms[23:], pieces)
     cases = [(2**23 - 1, 1 << bit) for bit in range(23)]
     cases += [(random.getrandbits(23), random.getrandbits(23)) for _ in range(20)]
     sums = outputs(pipe, terms, total, [a | b << 23 for a, b in cases])
