@@ -42,18 +42,18 @@ def coalesced(batches: Iterable[Reads]) -> Iterator[Reads]:
     bases = 0
     for batch in batches:
         if held and (held[0].qualities is None) != (batch.qualities is None):
-            yield _joined(held)
+            yield joined(held)
             held, bases = [], 0
         held.append(batch)
         bases += len(batch.bases) * len(batch.bases[0])  # near enough, and takes no time
         if bases >= BATCH_BASES or len(held) == BATCH_READS:
-            yield _joined(held)
+            yield joined(held)
             held, bases = [], 0
     if held:
-        yield _joined(held)
+        yield joined(held)
 
 
-def _joined(batches: list[Reads]) -> Reads:
+def joined(batches: list[Reads]) -> Reads:
     if len(batches) == 1:
         return batches[0]
     bases, qualities, names = (

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from itertools import compress
 
-from ..reads import Reads
+from ..reads import Reads, joined
 from .text import without_blanks
 
 GAPS = "-."  # or calls that were missed
@@ -25,6 +25,7 @@ _LABEL = rf"(?=\w*[^\W{LETTERS}])\w{{1,20}}"  # as in 5'-Biotin- and -OH-3'
 _START = re.compile(rf"([53])(?:{_PRIME}-?|-)(?:{_LABEL}-)*")
 _END = re.compile(rf"(?:-{_LABEL})*?(?:-?[53]{_PRIME}|-[53])$")
 _END_LETTERS = 64
+LONGEST_RUN = 1000  # cycles of a sequencer
 
 
 def is_sequence(text: str) -> bool:
@@ -56,11 +57,22 @@ def _base_of(modification: re.Match[str]) -> str:
 
 def without_gaps(reads: Reads) -> Reads:
     """Close alignment gaps. Where the same marks stand for missed calls, they become N."""
-    joined = "".join(reads.bases)
+    letters = "".join(reads.bases)
     for mark in GAPS:
-        if mark in joined and reads.bases:
-            reads = _replaced(reads, mark) if _is_missed_call(reads, mark) else _closed(reads, mark)
+        if mark not in letters or not reads.bases:
+            continue
+        if _is_missed_call(reads, mark):
+            reads = _replaced(reads, mark)
+        elif _fills_a_column(reads, mark):  # a gap or a failed cycle: only decoding can tell
+            reads = joined([_closed(reads, mark), _replaced(reads._replace(names=None), mark)])
+        else:
+            reads = _closed(reads, mark)
     return reads
+
+
+def _fills_a_column(reads: Reads, mark: str) -> bool:
+    columns = (at.start() for at in re.finditer(f"[{mark}]", reads.bases[0][:LONGEST_RUN]))
+    return any(all(read[at : at + 1] in (mark, "") for read in reads.bases) for at in columns)
 
 
 def _is_missed_call(reads: Reads, mark: str) -> bool:

@@ -53,4 +53,6 @@ def longest_sequence(row: str) -> str:
 def _ends_in_quoted_sequence(row: str) -> bool:
     if row.count('"') % 2 == 0 or len(row) > MAX_CELL:
         return False
-    return is_sequence(without_notation(row.rpartition('"')[2]))
+    cell = row.rpartition('"')[2]
+    # Before a tab, the quote ends a cell that began on an earlier line.
+    return not cell.startswith("\t") and is_sequence(without_notation(cell))

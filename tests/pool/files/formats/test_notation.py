@@ -23,8 +23,6 @@ NOTATIONS = {
     "codes within primes": lambda s: f"5'-/5Phos/{s}-3'",
     "from 3' to 5'": lambda s: f"3'-{s[::-1]}-5'",
     "triplets": lambda s: "5'- /5Phos/" + " ".join(s[n : n + 3] for n in range(0, 120, 3)) + " -3'",
-    "gaps": lambda s: f"--{s[:50]}---{s[50:]}-",
-    "dots": lambda s: f"..{s[:50]}.{s[50:]}",
 }
 FILES = {
     "lines": "{s}\n",
@@ -61,7 +59,14 @@ def test_an_alignment_gives_its_reads(insertions):
     for place, owner in insertions:
         rows = [f"{r[:place]}{'-A'[n == owner]}{r[place:]}" for n, r in enumerate(rows)]
     content = "".join(f">o\n{row[:60]}\n{row[60:]}\n" for row in rows)
-    assert delivered(content) == ([row.replace("-", "") for row in rows], [])
+    reads, notes = delivered(content)
+    assert ([r for r in reads if "N" not in r], notes) == ([r.replace("-", "") for r in rows], [])
+
+
+@pytest.mark.parametrize("mark", ".-")
+def test_a_mark_at_one_place_in_every_read_is_tried_as_a_gap_and_as_a_failed_cycle(mark):
+    marked = [f"{read[:50]}{mark}{read[50:]}" for read in READS]
+    assert delivered("\n".join(marked))[0] == READS + [read.replace(mark, "N") for read in marked]
 
 
 @pytest.mark.parametrize("mark", ".-")
@@ -73,3 +78,9 @@ def test_a_mark_for_a_missed_call_keeps_its_place(mark):
 def test_a_row_with_a_stray_letter_is_told():
     content = f"name,sequence\na,{READS[0]}\nb,{READS[1]}X\nc,{READS[2]}\n"
     assert delivered(content) == (READS[:3:2], ["warning: in: line 3: 'X' is not a base"])
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_names_that_take_two_lines(separator):
+    content = "".join(f'"oligo\nsecond line"{separator}{read}\n' for read in READS)
+    assert delivered(content) == (READS, [])
