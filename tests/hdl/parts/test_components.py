@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from dloco.hdl.parts.adder import add
 from dloco.hdl.parts.balancer import Balancer
+from dloco.hdl.parts.divider import exact_quotient
 from dloco.hdl.parts.step import roundest
 from dloco.model import Code
 
@@ -44,7 +45,7 @@ def test_the_disparity_counter_saturates_past_the_strand_limit(sign):
     simulate(balancer, bench)
 
 
-@pytest.mark.parametrize("width", [1, 32, 33, 145, 300])
+@pytest.mark.parametrize("width", [1, 48, 49, 145, 300])
 @pytest.mark.parametrize("count", [2, 4])
 def test_carries_cross_every_block_of_a_wide_adder(width, count):
     m, terms, random = Module(), [Signal(width) for _ in range(count)], Random(width)
@@ -57,6 +58,21 @@ def test_carries_cross_every_block_of_a_wide_adder(width, count):
             for term, value in zip(terms, values, strict=True):
                 ctx.set(term, value)
             assert ctx.get(total) == sum(values) % (1 << width)
+
+    simulate(m, bench, clocked=False)
+
+
+@pytest.mark.parametrize("divisor", [1, 2, 3, 5, 6, 15])
+@pytest.mark.parametrize("width", [5, 40])
+def test_a_multiple_is_divided_exactly(width, divisor):
+    m, dividend, random = Module(), Signal(width), Random(width)
+    quotient = exact_quotient(m, dividend, divisor)
+    largest = ((1 << width) - 1) // divisor
+
+    async def bench(ctx):
+        for expected in [0, largest, *(random.randint(0, largest) for _ in range(30))]:
+            ctx.set(dividend, expected * divisor)
+            assert ctx.get(quotient) == expected
 
     simulate(m, bench, clocked=False)
 
