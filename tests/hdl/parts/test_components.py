@@ -45,7 +45,7 @@ def test_the_disparity_counter_saturates_past_the_strand_limit(sign):
     simulate(balancer, bench)
 
 
-@pytest.mark.parametrize("width", [1, 48, 49, 145, 300])
+@pytest.mark.parametrize("width", [1, 32, 33, 48, 49, 145, 300])
 @pytest.mark.parametrize("count", [2, 4])
 def test_carries_cross_every_block_of_a_wide_adder(width, count):
     m, terms, random = Module(), [Signal(width) for _ in range(count)], Random(width)
