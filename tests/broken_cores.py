@@ -66,6 +66,10 @@ class Broken(Core):
                 rests = Signal()
                 m.d.sync += rests.eq(self.o.valid & self.o.ready)
                 block_when(rests)
+            case "mends wrongly":
+                flip_when(core.o.payload.flags[-1])
+            case "leaves out a lane":
+                m.d.comb += self.o.payload.keep[-1].eq(0)
             case "needs its power-up value":
                 poisoned = Signal(reset_less=True)
                 m.d.sync += poisoned.eq(poisoned)

@@ -2,19 +2,22 @@
 
 from argparse import ArgumentParser, Namespace
 
+from dloco.sim.formal.claims import Proof
 from dloco.sim.formal.proofs import all_proofs, quick_proofs
-from dloco.sim.formal.prover import Proof, prove, require_formal
+from dloco.sim.formal.prover import prove, require_formal
 from dloco.support.parallel import in_parallel
 
 from ..options import add_arch_option
 from ..terminal import say
 
-ROW = "{:20}{:11}{:25}{:12}{:11}{}"
+ROW = "{:20}{:11}{:36}{:12}{:11}{}"
 
 
 def configure(parser: ArgumentParser) -> None:
     add_arch_option(parser, default=None)
-    parser.add_argument("--quick", action="store_true", help="prove each claim for scheme IV only")
+    parser.add_argument(
+        "--quick", action="store_true", help="prove each claim for a small code only"
+    )
 
 
 def run(args: Namespace) -> int:
@@ -32,8 +35,8 @@ def run(args: Namespace) -> int:
 def _row(proof: Proof) -> str:
     covers = prove(proof)
     code = str(proof.codes[0]) if len(proof.codes) == 1 else f"{len(proof.codes)} in one core"
-    rom = f", {proof.rom} ROM" if proof.rom else ""
     depth, stalls = "unbounded", "any"
     if proof.bounded:
-        depth, stalls = f"{proof.depth} clocks", "one pause" if proof.pauses else "none"
-    return ROW.format(proof.claim, proof.arch, code + rom, depth, stalls, covers)
+        depth, stalls = f"{proof.clocks} clocks", "one pause" if proof.pauses else "none"
+    cores = ", ".join([code, *proof.options])
+    return ROW.format(proof.claim, proof.arch, cores, depth, stalls, covers)

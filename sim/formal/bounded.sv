@@ -1,5 +1,5 @@
 // What the bounded proofs share: one reset, stalls, and an encoder fed with any messages.
-// prover.py defines the macros, here and in the proofs.
+// claims.py defines the macros, here and in the proofs.
 
 // With PAUSES, one pause whose side, start and length the solver chooses. Were every clock free to
 // stall, each further clock of depth would double the time that a proof takes.

@@ -1,32 +1,42 @@
 """Which claims are proved about which cores."""
 
-from dloco.hdl import Arch, Rom
+from dataclasses import replace
+
+from dloco.hdl import Arch, Depth, Rom, Target
 from dloco.model import Code
 
-from .prover import Claim, Proof
+from .claims import Claim, Proof, SerialClaim
 
 # For each scheme, a code whose run limit binds inside a codeword, and the smallest one worth
 # having, for the proofs that grow fastest. One m is even, so that its disparity bound grows.
 SMALL = ["3:1:I", "3:2:II-A", "4:2:II-B", "6:3:III", "5:3:IV", "4:2:none"]
 TINY = ["2:1:I", "2:2:II-A", "2:1:II-B", "3:3:III", "2:3:IV", "2:1:none"]
+ARITHMETIC = SerialClaim.ENCODER_STEPS, SerialClaim.DECODER_STEPS
 
 
 def all_proofs() -> list[Proof]:
-    proofs = []
+    proofs = [_serial(claim, str(Code())) for claim in ARITHMETIC]
+    proofs += [*_about_buses(), *_about_scheme_v(), *_about_options()]
     for arch in Arch:
         for small, tiny in zip(SMALL, TINY, strict=True):
             proofs += _about(Code.parse(small), Code.parse(tiny), arch)
         proofs.append(Proof(Claim.STREAM_RULES, (Code(),), arch))
-    proofs.append(Proof(Claim.STREAM_RULES, tuple(map(Code.parse, TINY)), Arch.SERIAL))
-    for code, rom in (Code(5, 3), Rom.CARDINALITY), (Code(4, 2, q=3), None):
-        for claim in Claim.STRAND_LIMITS, Claim.ROUND_TRIP:
-            proofs.append(Proof(claim, (code,), Arch.SERIAL, rom))
     return proofs
 
 
 def quick_proofs() -> list[Proof]:
-    """Every claim on both architectures, for scheme IV alone."""
-    return [proof for arch in Arch for proof in _about(Code(3, 3), Code(1, 3), arch)]
+    """Every claim on each architecture that has it, for the smallest codes."""
+    return [
+        *(proof for arch in Arch for proof in _about(Code(3, 3), Code(1, 3), arch)),
+        *(_serial(claim, "5:3:IV") for claim in ARITHMETIC),
+        replace(_serial(SerialClaim.ONE_EDIT, "2:2:V"), frames=1),
+        replace(_serial(Claim.STREAM_RULES, "3:3:IV"), bus=16, wrapper_only=True),
+        Proof(Claim.STREAM_RULES, (Code(1, 3),), Arch.PIPELINED, depth=Depth.DEEP),
+    ]
+
+
+def _serial(claim: Claim | SerialClaim, *codes: str) -> Proof:
+    return Proof(claim, tuple(map(Code.parse, codes)), Arch.SERIAL)
 
 
 def _about(small: Code, tiny: Code, arch: Arch) -> list[Proof]:
@@ -39,3 +49,44 @@ def _about(small: Code, tiny: Code, arch: Arch) -> list[Proof]:
     if small.detects_single_substitution:
         proofs.append(Proof(Claim.SUBSTITUTION, (small,), arch))
     return proofs
+
+
+def _about_scheme_v() -> list[Proof]:
+    return [
+        _serial(Claim.STREAM_RULES, "47:3:V"),
+        _serial(Claim.STREAM_RULES, "3:2:V", "2:3:IV"),
+        _serial(Claim.STRAND_LIMITS, "3:2:V"),
+        _serial(Claim.ROUND_TRIP, "3:2:V"),
+        replace(_serial(SerialClaim.ONE_EDIT, "3:2:V"), frames=2),
+        replace(_serial(SerialClaim.ONE_EDIT, "6:3:V"), frames=1),
+    ]
+
+
+def _about_options() -> list[Proof]:
+    serial = _serial(Claim.STREAM_RULES, "5:3:IV")
+    pipelined = replace(serial, arch=Arch.PIPELINED)
+    kinds = [
+        replace(serial, rom=Rom.CARDINALITY),
+        replace(serial, rom=Rom.NONE),
+        replace(serial, target=Target.ASIC),
+        replace(pipelined, target=Target.ASIC),
+        replace(pipelined, depth=Depth.SHALLOW),
+        replace(pipelined, depth=Depth.DEEP),
+        replace(serial, codes=(Code(4, 2, q=3),)),
+    ]
+    claims = Claim.STREAM_RULES, Claim.STRAND_LIMITS, Claim.ROUND_TRIP
+    proofs = [replace(kind, claim=claim) for kind in kinds for claim in claims]
+    return [*proofs, _serial(Claim.STREAM_RULES, *TINY)]
+
+
+def _about_buses() -> list[Proof]:
+    whole = _serial(Claim.STREAM_RULES, "3:3:IV")
+    wrapper = replace(_serial(Claim.STREAM_RULES, str(Code())), wrapper_only=True)
+    return [
+        replace(wrapper, bus=32),
+        replace(wrapper, codes=(Code(9, 3, "V"),), bus=16),
+        replace(wrapper, codes=(Code(5, 3), Code(4, 1, "I")), bus=16),
+        replace(wrapper, codes=whole.codes, arch=Arch.PIPELINED, bus=32),
+        replace(whole, bus=8),
+        replace(whole, bus=16),
+    ]

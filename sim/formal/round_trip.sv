@@ -17,7 +17,7 @@ module round_trip (input clk);
   );
 
   wire [`MESSAGE_PORT-1:0] decoded;
-  wire [4:0] flags;
+  wire [`FLAG_BITS-1:0] flags;
   wire decoded_valid, decoded_last;
   dloco_decoder decoder (
       .clk, .rst,

@@ -2,7 +2,7 @@ import os
 
 from common import dloco
 
-from dloco.sim.formal.prover import Claim
+from dloco.sim.formal.claims import Claim, SerialClaim
 
 
 def test_the_quick_proofs_hold(tmp_path):
@@ -16,4 +16,8 @@ def test_the_quick_proofs_hold(tmp_path):
             [row, *_] = [row for row in rows if row.startswith(claim) and arch in row]
             assert ("unbounded" in row) == (claim is Claim.STREAM_RULES)
             assert int(row.split()[-1]) >= 2
+    for claim in SerialClaim:
+        [row] = [row for row in rows if row.startswith(claim)]
+        assert ("unbounded" in row) == (claim is not SerialClaim.ONE_EDIT)
+        assert int(row.split()[-1]) >= 2
     assert not list((tmp_path / "a folder" / "formal").iterdir())

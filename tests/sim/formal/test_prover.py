@@ -1,12 +1,18 @@
 """False claims must fail. tests/cli/commands/test_formal.py proves the true ones."""
 
+import re
+from itertools import product
+
 import pytest
 from broken_cores import broken_verilog
 
-from dloco.hdl import Arch, CoreSpec, Role, verilog
+from dloco.hdl import Arch, CoreSpec, Depth, Role, Rom, Target, verilog
 from dloco.model import Code, Scheme
+from dloco.model.rule import Run, contribution
+from dloco.sim.formal.claims import Claim, Proof, SerialClaim
 from dloco.sim.formal.proofs import all_proofs
-from dloco.sim.formal.prover import Claim, Proof, ProofError, prove
+from dloco.sim.formal.prover import prove
+from dloco.sim.formal.solvers import ProofError
 
 CODE = Code(3, 1, "I")
 
@@ -49,11 +55,71 @@ def test_the_solver_finds_a_substitution_that_scheme_ii_a_misses():
         prove(proof)
 
 
+def test_a_decoder_that_is_wrong_only_after_an_edit_is_not_proved():
+    proof = Proof(SerialClaim.ONE_EDIT, (Code(1, 2, "V"),), Arch.SERIAL, frames=1)
+    with pytest.raises(ProofError, match="same_message fails"):
+        prove(proof, {Role.DECODER: broken_verilog(proof.spec(Role.DECODER), "mends wrongly")})
+
+
+def test_a_partial_beat_inside_a_packet_breaks_the_rules_of_a_bus():
+    proof = Proof(Claim.STREAM_RULES, (CODE,), Arch.SERIAL, bus=16)
+    with pytest.raises(ProofError, match="only_the_last_is_partial fails"):
+        prove(proof, {Role.ENCODER: broken_verilog(proof.spec(Role.ENCODER), "leaves out a lane")})
+
+
+@pytest.mark.parametrize(
+    ("claim", "cause"),
+    [
+        (SerialClaim.ENCODER_STEPS, "threshold_is_the_rules"),
+        (SerialClaim.DECODER_STEPS, "word_is_the_contribution"),
+    ],
+)
+def test_one_wrong_bit_in_a_rom_fails_the_arithmetic(claim, cause):
+    def without_lowest_one(entry):
+        word = int(entry[2], 16)
+        return f"{entry[1]}{word & word - 1:x};"
+
+    proof = Proof(claim, (Code(9),), Arch.SERIAL)
+    [role] = proof.roles
+    # A row has eight words, so this one is for position 4, in the middle of the codeword.
+    entry = r"(rom\[35\] = \d+'h)(\w+);"
+    wrong, entries = re.subn(entry, without_lowest_one, verilog(proof.spec(role)))
+    assert entries == 1
+    with pytest.raises(ProofError, match=f"{cause} could not be proved"):
+        prove(proof, {role: wrong})
+
+
+def test_the_mirror_image_of_a_step_is_a_step():
+    """The two facts about the model's table that make the encoder's steps add up to Algorithm 1."""
+    code = Code()
+    runs = [Run(), *(Run(*run) for run in product(range(4), range(1, code.ell + 1)))]
+    for position, run, symbol in product(range(code.m), runs, range(4)):
+        below = [contribution(code, position, run, bound) for bound in range(5)]
+        mirrored = Run(3 - run.symbol, run.length) if run.length else run
+        assert below[4] - below[symbol + 1] == contribution(code, position, mirrored, 3 - symbol)
+        if run.then(symbol).length <= code.ell:
+            ways_on = contribution(code, position - 1, run.then(symbol), 4) if position else 1
+            assert below[symbol + 1] - below[symbol] == ways_on
+
+
 def test_the_full_list_covers_every_scheme_on_both_architectures():
     proved = {(p.claim, p.arch, p.codes[0].scheme) for p in all_proofs()}
-    assert proved == {
+    detecting = [scheme for scheme in Scheme if scheme is not Scheme.V]
+    assert {each for each in proved if each[0] in list(Claim) and each[2] in detecting} == {
         (claim, arch, scheme)
         for claim in Claim
         for arch in Arch
-        for scheme in (Scheme if claim is not Claim.SUBSTITUTION else [Scheme.III, Scheme.IV])
+        for scheme in (detecting if claim is not Claim.SUBSTITUTION else [Scheme.III, Scheme.IV])
     }
+    assert {claim for claim, _, scheme in proved if scheme is Scheme.V} == {
+        *(set(Claim) - {Claim.SUBSTITUTION}),
+        SerialClaim.ONE_EDIT,
+    }
+
+
+def test_the_full_list_has_the_stream_rules_of_every_kind_of_core():
+    specs = [p.spec(Role.ENCODER) for p in all_proofs() if p.claim is Claim.STREAM_RULES]
+    assert {spec.rom for spec in specs} == set(Rom)
+    assert {spec.depth for spec in specs} == set(Depth)
+    assert {(spec.arch, spec.target) for spec in specs} == set(product(Arch, Target))
+    assert {spec.arch for spec in specs if spec.bus} == set(Arch)
