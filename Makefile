@@ -21,7 +21,7 @@ SEVERAL = $(call option,--code,CODES)
 
 .DEFAULT_GOAL := help
 .PHONY: help install sim verilog synth program compare test test-icarus lint format \
-	formal mutate soak bench performance correction figures clean
+	formal mutate soak bench performance correction recovery figures clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
@@ -95,6 +95,9 @@ performance: $(HAS)-dev ## measure the cores again and rewrite docs/performance.
 
 correction: $(HAS)-dev ## measure the tables of docs/correction.md again
 	@$(BIN)/python benchmarks/correction.py
+
+recovery: $(HAS)-dev ## measure docs/recovery.md again [BLOCKS]
+	@$(BIN)/python benchmarks/recovery.py $(call option,,BLOCKS)
 
 figures: $(HAS)-dev ## draw the plots of docs/choosing.md and correction.md again
 	@$(BIN)/python benchmarks/figures.py
