@@ -1,7 +1,7 @@
 """The cheap consensus: align each read to the draft, and take the majority at each place."""
 
 from collections.abc import Sequence
-from itertools import compress
+from itertools import compress, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,17 +20,42 @@ INSERTION_SHARE = 0.4
 def vote(clusters: Sequence[Cluster]) -> list[bytes]:
     """Give each cluster a new draft. Returns the reads that turn out not to belong."""
     pileup = Pileup.of_clusters(clusters)
-    edits = pileup.edits()
+    sizes = lengths_of([cluster.reads for cluster in clusters])
+    errors = pileup.overlaps.distances / np.maximum(lengths_of(pileup.templates), 1)
+    members, usual = _members(errors, sizes)
+    drafts, shifts = _majorities(clusters, pileup, members)
+
+    lengths = lengths_of([read for cluster in clusters for read in cluster.reads])
+    heads = members * pileup.overlaps.starts[1]
+    tails = members * (lengths - pileup.overlaps.stops[1])
+    firsts = sizes.cumsum() - sizes
+    overhung = np.add.reduceat([heads > 0, tails > 0], firsts, axis=1).max(axis=0) > 1
+    has_strays = np.logical_or.reduceat(~members, firsts)
+
+    strays: list[bytes] = []
+    rows = (column.tolist() for column in (firsts, usual, overhung, has_strays))
+    for cluster, draft, first, share, extend, prune in zip(clusters, drafts, *rows, strict=True):
+        own, old = slice(first, first + len(cluster.reads)), cluster.draft
+        cluster.draft, cluster.shifts, cluster.errors = draft, shifts[own], share
+        if extend:
+            _extend(cluster, heads[own], tails[own])
+        if prune:
+            strays += compress(cluster.reads, ~members[own])
+            cluster.reads = list(compress(cluster.reads, members[own]))
+            cluster.shifts = list(compress(cluster.shifts, members[own]))
+        cluster.stable = cluster.draft == old
+    return strays
+
+
+def _majorities(
+    clusters: Sequence[Cluster], pileup: Pileup, members: Mask
+) -> tuple[list[bytes], list[int]]:
+    """The drafts that the members vote for, and where each read starts in its new one."""
+    edits, covered = pileup.edits(), lengths_of(pileup.templates)
     # One more place after each draft takes the insertions at its end.
     drafts = Joined.of([cluster.draft + b"\0" for cluster in clusters])
-    size = len(drafts.symbols)
-    sizes = lengths_of([cluster.reads for cluster in clusters])
-    starts, covered = (
-        drafts.starts.repeat(sizes) + pileup.overlaps.starts[0],
-        lengths_of(pileup.templates),
-    )
-    distances = np.bincount(edits.reads, minlength=len(starts))
-    members, usual = _members(distances / np.maximum(covered, 1), sizes)
+    size, sizes = len(drafts.symbols), [len(cluster.reads) for cluster in clusters]
+    starts = drafts.starts.repeat(sizes) + pileup.overlaps.starts[0]
 
     depth = np.bincount(starts[members], minlength=size)
     depth = (depth - np.bincount((starts + covered)[members], minlength=size)).cumsum()
@@ -65,28 +90,8 @@ def vote(clusters: Sequence[Cluster]) -> list[bytes]:
     shifts = moved[starts] - origins.repeat(sizes) - pileup.overlaps.starts[1]
     symbols = np.insert(symbols, new, tally(inserted)[new].argmax(axis=1))
     text = symbols[np.insert(kept, new, True)].tobytes()
-
-    heads, stops = pileup.overlaps.starts[1], pileup.overlaps.stops[1]
-    tails = lengths_of([read for cluster in clusters for read in cluster.reads]) - stops
-    firsts = sizes.cumsum() - sizes
-    overhung = np.maximum(*(np.add.reduceat(members & (h > 0), firsts) for h in (heads, tails))) > 1
-    has_strays = np.logical_or.reduceat(~members, firsts)
-
-    strays: list[bytes] = []
-    rows = np.stack([origins, np.append(origins[1:], len(text)), firsts, overhung, has_strays], 1)
-    all_shifts, errors = shifts.tolist(), usual.tolist()
-    for cluster, row, share in zip(clusters, rows.tolist(), errors, strict=True):
-        start, stop, first, extend, prune = row
-        own, old = slice(first, first + len(cluster.reads)), cluster.draft
-        cluster.draft, cluster.shifts, cluster.errors = text[start:stop], all_shifts[own], share
-        if extend:
-            _extend(cluster, heads[own] * members[own], tails[own] * members[own])
-        if prune:
-            strays += compress(cluster.reads, ~members[own])
-            cluster.reads = list(compress(cluster.reads, members[own]))
-            cluster.shifts = list(compress(cluster.shifts, members[own]))
-        cluster.stable = cluster.draft == old
-    return strays
+    bounds = pairwise([*origins.tolist(), len(text)])
+    return [text[start:stop] for start, stop in bounds], shifts.tolist()
 
 
 def _extend(cluster: Cluster, heads: Numbers, tails: Numbers) -> None:
@@ -109,6 +114,5 @@ def _members(errors: NDArray[np.float64], sizes: Numbers) -> tuple[Mask, NDArray
     """Which reads are not much further from their draft than most, and each cluster's median."""
     ordered = errors[np.lexsort((errors, np.arange(len(sizes)).repeat(sizes)))]
     medians = ordered[sizes.cumsum() - sizes + sizes // 2]
-    return errors <= np.minimum(1.5 * medians + 0.15, np.maximum(medians, 0.45)).repeat(
-        sizes
-    ), medians
+    limits = np.minimum(1.5 * medians + 0.15, np.maximum(medians, 0.45))
+    return errors <= limits.repeat(sizes), medians

@@ -2,9 +2,12 @@
 
 import random
 import zlib
+from operator import mul
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pools import ENGINE, FORWARD, REVERSE, random_dna, random_file, substituted
 
 from dloco.model import BatchEngine, Code, DamageError
@@ -91,3 +94,19 @@ def test_strands_that_pass_by_chance_give_no_wrong_file(monkeypatch, accepted, d
         data = None
     assert accepted.keys() - records_of(oligos), "the weak CRC let no wrong strand pass"
     assert data == (DATA if comes_back else None)
+
+
+PIECES = st.one_of(
+    st.builds(
+        lambda read, a, b: read[a:b], st.sampled_from(READS[:12]), *[st.integers(0, 300)] * 2
+    ),
+    st.builds(mul, st.text("ACGTN", min_size=1, max_size=6), st.integers(1, 150)),
+    st.sampled_from([FORWARD, *READS[:12]]),
+)
+
+
+@settings(max_examples=30)
+@given(st.lists(st.lists(PIECES, max_size=4).map("".join), max_size=12), st.integers(1, 3))
+def test_chimeras_repeats_and_scraps_give_only_a_refusal(reads, copies):
+    with pytest.raises(DamageError):
+        recover([OLIGOS[0], *reads * copies], ENGINE)
