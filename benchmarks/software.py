@@ -14,16 +14,13 @@ from pathlib import Path
 
 import numpy as np
 
-from dloco.model import BatchEngine, Code, DamageError
-from dloco.pool import Pool, SimulatedReads, recover
+from dloco.model import BatchEngine, Code
 from dloco.support.files import build_dir
 
 MB = 1_000_000
 ROUNDS = 15
 FRAMES = 100_000  # the peer keeps its codewords on the stack, which many more would overflow
 PEER_BITS = 41  # the most that 21 bases hold with no run over 3
-SEEDS = range(10)
-COVERAGES = 6, 4, 3.2, 3.1, 3.0, 2.9
 
 
 def print_table(title, heading, rows):
@@ -76,7 +73,7 @@ def frame_speeds(code):
 
 
 def command_rows(folder, sizes, peer_encodes):
-    original, pool, reads, copy = (folder / name for name in ("in", "p.fasta", "r.fastq", "out"))
+    original, pool, copy = (folder / name for name in ("in", "p.fasta", "out"))
 
     def row(label, size, *arguments, peer=None):
         seconds, memory = run_dloco(*arguments)
@@ -91,9 +88,6 @@ def command_rows(folder, sizes, peer_encodes):
         peer = peer_encodes if size == 20 else None
         yield row("`dloco encode`", size, "encode", original, "-o", pool, peer=peer)
         yield row("`dloco decode`, clean pool", size, "decode", pool, "-o", copy)
-        if size == 1:
-            run_dloco("simulate", pool, "--coverage", 6, "-o", reads)
-            yield row("`dloco decode`, noisy reads at 6×", size, "decode", reads, "-o", copy)
 
 
 def measure_speed(peer, sizes):
@@ -121,19 +115,6 @@ def measure_speed(peer, sizes):
         print_table("Whole commands, start-up included:", heading, rows)
 
 
-def recovery_row(coverage):
-    engine, found = BatchEngine(Code()), []
-    for seed in SEEDS:
-        data = random.Random(seed).randbytes(MB)
-        try:
-            result = recover(SimulatedReads(list(Pool(data, engine)), coverage, seed=seed), engine)
-        except DamageError:
-            continue
-        assert result.data == data
-        found.append(result.found / result.written)
-    return f"{coverage}×", f"{len(found)} of {len(SEEDS)}", f"{min(found):.1%}" if found else ""
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
@@ -142,18 +123,9 @@ def main():
     parser.add_argument(
         "--sizes", type=int, nargs="+", default=[1, 20, 100], metavar="MB", help="file sizes"
     )
-    parser.add_argument(
-        "--recovery", action="store_true", help="measure recovery against coverage instead"
-    )
     args = parser.parse_args()
     if args.peer and not (args.peer.is_file() and os.access(args.peer, os.X_OK)):
         parser.error(f"{args.peer} is not a program")
-    if args.recovery:
-        heading = ["mean coverage", "files recovered", "fewest strands found in those"]
-        print_table(
-            "A 1 MB file at the paper's error rates:", heading, map(recovery_row, COVERAGES)
-        )
-        return
     versions = f"Python {platform.python_version()}, NumPy {np.__version__}"
     print(f"{platform.machine()}, {versions}, load average {os.getloadavg()[0]:.1f}\n")
     measure_speed(args.peer, args.sizes)
