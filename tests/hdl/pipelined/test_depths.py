@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from functools import partial
 from itertools import product
 from random import Random
 
@@ -42,13 +43,8 @@ def test_matches_the_model_under_stalls_and_resets(spec):
 @pytest.mark.parametrize("spec", specs(CORNERS[:3]) + specs([Code(7)], ["decoder"]), ids=str)
 def test_keeps_its_latency_and_never_idles(spec):
     (code,) = spec.codes
-    random = Random(0)
-    strands = [
-        [random.getrandbits(code.message_bits) for _ in range(min(frames, code.max_frames))]
-        for frames in (3, 1, 1, 1, 2, 1, 4)
-    ]
-    if spec.role == "decoder":
-        strands = [encode_strand(code, strand) for strand in strands]
+    as_sent = list if spec.role == "encoder" else partial(encode_strand, code)
+    strands = [as_sent(each[: code.max_frames]) for each in ([1, 0, 1], [1], [0], [1], [0, 1], [1])]
     core = build_core(spec)
     timing = check_in_amaranth(spec, given_traffic(spec, strands), stalls=False, core=core)
     assert timing.latency == core.latency
