@@ -31,7 +31,9 @@ OSU018 = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
 # Seeds and lengths are rationed: routing takes most of the time, and a pipeline grows with m².
 SEEDS = 3
 LENGTHS = 9, 13, 21, 33, 51, 99
+LONGEST_ROUTED_PIPELINE = 33
 TABLE_LENGTHS = range(4, 8)
+NO_ROM_CROSSING_LENGTHS = 27, 28  # on either side of where a decoder's ROM stops saving gates
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ def over_lengths(arch: str, lengths: Iterable[int], part: Part, rom: str | None 
     """Gates do not depend on the part, so they are counted once."""
     for design in cores(arch, map(Code, lengths), rom):
         m = design.spec.codes[0].m
-        routed = arch == "serial" or part is UP5K
+        routed = arch == "serial" or m <= LONGEST_ROUTED_PIPELINE
         seeds = SEEDS if m == Code().m else int(routed)
         yield Job(design, part, seeds, gates=part is UP5K)
 
@@ -95,7 +97,10 @@ def pipelined(bench: Bench) -> list[Row]:
 
 def no_rom(bench: Bench) -> str:
     rows = [row for rom in Rom for row in serial(bench, rom)]
-    return bullets(rom_crossings(rows)) + figures([row for row in rows if row.rom == Rom.NONE])
+    near = product(map(Code, NO_ROM_CROSSING_LENGTHS), [Rom.CONTRIBUTION, Rom.NONE])
+    more = bench.rows(Job(Design.of(Role.DECODER, code, "serial", rom)) for code, rom in near)
+    without = [row for row in rows if row.rom == Rom.NONE]
+    return bullets(rom_crossings(rows + more)) + figures(without)
 
 
 def plots(bench: Bench) -> str:
@@ -116,9 +121,10 @@ def shared(bench: Bench) -> str:
 
 def bus(bench: Bench) -> str:
     tables = []
-    for arch, part, widths in ("serial", UP5K, [8, 32]), ("pipelined", ECP5, [256]):
+    kinds = ("serial", UP5K, [8, 32], SEEDS), ("pipelined", ECP5, [256], 1)
+    for arch, part, widths, seeds in kinds:
         designs = cores(arch, buses=[None, *widths])
-        rows = bench.rows(Job(design, part, SEEDS, gates=False) for design in designs)
+        rows = bench.rows(Job(design, part, seeds, gates=False) for design in designs)
         unwanted = ["code", "ROM", "rate", "datapath", "paper", "longest chain", "wide adders"]
         tables.append(markdown(tabulate(rows, [*unwanted, "ROM bits", "latency", "per cell"])))
     return "\n\n".join(tables)
