@@ -21,6 +21,13 @@ MB = 1_000_000
 ROUNDS = 15
 FRAMES = 100_000  # the peer keeps its codewords on the stack, which many more would overflow
 PEER_BITS = 41  # the most that 21 bases hold with no run over 3
+# A child's peak memory starts at its parent's, so a small process must be the parent.
+METER = """
+import os, sys
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print("", usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+sys.exit(bool(status))
+"""
 
 
 def print_table(title, heading, rows):
@@ -33,13 +40,12 @@ def print_table(title, heading, rows):
 def run(*command):
     """A command's output, CPU seconds and peak megabytes."""
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    with subprocess.Popen(list(map(str, command)), **pipes) as process:
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{command[0]} failed:\n{output}")
+    result = subprocess.run([sys.executable, "-c", METER, *map(str, command)], **pipes)
+    if result.returncode:
+        sys.exit(f"{command[0]} failed:\n{result.stdout}")
+    output, seconds, memory = result.stdout.rsplit(" ", 2)
     bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    return output, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * bytes_per_unit / MB
+    return output, float(seconds), int(memory) * bytes_per_unit / MB
 
 
 def run_dloco(*arguments):
