@@ -58,7 +58,7 @@ def _about_scheme_v() -> list[Proof]:
         _serial(Claim.STRAND_LIMITS, "3:2:V"),
         _serial(Claim.ROUND_TRIP, "3:2:V"),
         replace(_serial(SerialClaim.ONE_EDIT, "3:2:V"), frames=2),
-        replace(_serial(SerialClaim.ONE_EDIT, "6:3:V"), frames=1),
+        replace(_serial(SerialClaim.ONE_EDIT, "4:3:V"), frames=1),
     ]
 
 

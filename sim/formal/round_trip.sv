@@ -2,8 +2,8 @@
 // and its frame must be flagged. The solver chooses the frame to watch.
 
 module round_trip (input clk);
-  (* anyconst *) reg [4:0] watched;
-  reg [4:0] sent = 0, carried = 0, received = 0;  // frames; no proof is deep enough to wrap them
+  (* anyconst *) reg [7:0] watched;
+  reg [7:0] sent = 0, carried = 0, received = 0;  // frames; no proof is deep enough to wrap them
   reg [3:0] beat_in_frame = 0;
 
   wire [`MESSAGE_PORT-1:0] message;

@@ -11,6 +11,8 @@ from dloco.model import ToolError
 from dloco.support.programs import run_program
 from dloco.synth import run_yosys
 
+from ..run_abc import run_abc
+
 # A register with no initial value, an undriven wire and an x may each take any value.
 # ABC knows no covers, but a cover is reached where its opposite fails.
 _MODELS = """\
@@ -47,14 +49,6 @@ module \$cover (input A, EN);
   \$assert _TECHMAP_REPLACE_ (.A(!A), .EN(EN));
 endmodule
 """
-
-# YoWASP has ABC only inside Yosys, which hands it some logic and wants that logic back.
-_THROUGH_YOSYS = """\
-read_verilog <<END
-module gate (input a, b, output y); assign y = a & b; endmodule
-END
-simplemap
-abc -script check.abc"""
 
 _TRACE = ["--dump-vcd", "trace.vcd"]
 # Yices's newer SAT solver takes a single query, and is several times as quick on wide adders.
@@ -126,12 +120,10 @@ class Model:
         """The verdict of each search."""
         verdicts = [self._folder / f"verdict-{circuit}-{n}.txt" for n in range(len(searches))]
         steps = [
-            f"read_aiger {circuit}; fold; strash; {search}; write_status {verdict.name}\n"
+            f"read_aiger {circuit}; fold; strash; {search}; write_status {verdict.name}"
             for search, verdict in zip(searches, verdicts, strict=True)
         ]
-        script = ["write_blif gate.blif\n", *steps, "read_blif gate.blif\n"]
-        (self._folder / "check.abc").write_text("".join(script), encoding="utf-8")
-        run_yosys(self._folder, [_THROUGH_YOSYS], "abc")
+        run_abc(self._folder, steps)
         return [verdict.read_text(encoding="utf-8") for verdict in verdicts]
 
     def _ask_yices(self, options: list[str], failure: str) -> None:
