@@ -26,5 +26,5 @@ def draw(ours, path):
     axes.set(xlabel="bits per base", ylabel="errors per base survived, %", xlim=(1, 1.7))
     axes.set(ylim=(0, 32), title="19,456 bytes, about 150 bases and 30 reads per oligo")
     axes.grid(alpha=0.3)
-    axes.legend(loc="lower left")
+    axes.legend(loc="center left")
     save(figure, path)
