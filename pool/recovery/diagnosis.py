@@ -81,7 +81,9 @@ def _cause(layout: Layout, sample: Sequence[bytes], clusters: Sequence[Cluster])
     )
     too_few = "there are too few reads to find one, so sequence more"
     reads, usual = Joined.of(sample), int(median(map(len, sample)))
-    errors = [each.errors for each in clusters if len(each.reads) > 2]
+    well_read = sum(len(each.reads) > 2 for each in clusters)
+    # Of two reads, one is the draft, so the other differs from it by the errors of both.
+    errors = [each.errors / (2 if len(each.reads) == 2 else 1) for each in clusters]
     if length := _other_length(layout, reads):
         return f"{wrong_code}; strands of {length} bases do fit"
     if len(errors) >= ENOUGH and median(errors) > NOISY:
@@ -100,7 +102,7 @@ def _cause(layout: Layout, sample: Sequence[bytes], clusters: Sequence[Cluster])
         if in_step or usual <= 2 * layout.code.frame_length:
             return too_short
         return f"{wrong_code}. If those are right, {too_short}"
-    if len(errors) >= ENOUGH or _placed(layout, reads) >= ENOUGH + 2 * _placed(
+    if well_read >= ENOUGH or _placed(layout, reads) >= ENOUGH + 2 * _placed(
         layout, _mirrored(sample)
     ):
         return wrong_code  # some strands were surely read right

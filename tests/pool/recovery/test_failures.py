@@ -38,9 +38,9 @@ CASES = {
     "random DNA": ("foreign DNA", [random_dna(250, RANDOM) for _ in range(300)]),
     "short reads of a genome": ("foreign DNA", [GENOME[i : i + 150] for i in range(0, 2800, 10)]),
     "one very long read": ("foreign DNA", [random_dna(300_000, RANDOM)]),
-    "a quarter of bases wrong": (
+    "a third of bases wrong": (
         "too noisy",
-        list(SimulatedReads(OLIGOS[:60], 7, Noise(0.13, 0.12))),
+        list(SimulatedReads(OLIGOS, 8, Noise(0.17, 0.15))),
     ),
 }
 
