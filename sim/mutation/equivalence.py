@@ -11,25 +11,10 @@ from dloco.synth import run_yosys
 
 from ..beats import data_bytes
 from ..hdl_files import with_definitions
+from ..run_abc import run_abc
 
 MUTANT_BITS = 16
 SECONDS = 20
-
-# The Yosys from PyPI has ABC built in, and not as a program. So the sequential equivalence check
-# runs as the script of an `abc` pass over one gate, which is put aside and handed back unchanged.
-ONE_GATE = "module gate(input a, b, output y); assign y = a & b; endmodule\n"
-ABC_SCRIPT = """\
-write_blif {mutant}.blif
-miter -n 0.aig {mutant}.aig
-scorr
-dc2
-write_aiger {mutant}-reduced.aig
-pdr -T {seconds}
-write_status {mutant}.status
-read_blif {mutant}.blif
-strash
-map
-"""
 
 
 def write_circuits(spec: CoreSpec, folder: Path, netlist: str, mutants: Iterable[int]) -> None:
@@ -45,7 +30,6 @@ def write_circuits(spec: CoreSpec, folder: Path, netlist: str, mutants: Iterable
         "DECODER": spec.role is Role.DECODER,
     }
     (folder / "observer.sv").write_text(with_definitions(definitions, "mutation/observer.sv"))
-    (folder / "gate.v").write_text(ONE_GATE)
     commands = [
         f"read_rtlil {netlist}",
         "read_verilog -sv observer.sv",
@@ -68,10 +52,16 @@ def write_circuits(spec: CoreSpec, folder: Path, netlist: str, mutants: Iterable
 
 def is_equivalent(folder: Path, mutant: int) -> bool | None:
     """From a power-up at zero, for any inputs and resets, for ever. None if ABC cannot decide."""
-    (folder / f"{mutant}.abc").write_text(ABC_SCRIPT.format(mutant=mutant, seconds=SECONDS))
-    commands = ["read_verilog gate.v", "techmap", f"abc -script {mutant}.abc"]
+    commands = [
+        f"miter -n 0.aig {mutant}.aig",
+        "scorr",
+        "dc2",
+        f"write_aiger {mutant}-reduced.aig",
+        f"pdr -T {SECONDS}",
+        f"write_status {mutant}.status",
+    ]
     try:
-        run_yosys(folder, commands, str(mutant))
+        run_abc(folder, commands, str(mutant))
     except ToolError:
         return None  # a hard case can exhaust the stack that WebAssembly gives ABC
     # Merging the signals that always agree may leave no register, no gate, and an output of 0.
