@@ -25,9 +25,9 @@ def split_messages(code, bits):
 
 
 @st.composite
-def codes(draw, max_m=40, max_ell=6, correcting=False):
+def codes(draw, max_m=40, max_ell=6):
     """Any code, q-ary ones included."""
-    scheme = draw(st.sampled_from([each for each in Scheme if correcting or each != "V"]))
+    scheme = draw(st.sampled_from(Scheme))
     ell = draw(st.integers({"III": 3, "IV": 3, "V": 2}.get(scheme, 1), max_ell))
     max_m = min(max_m, 64) if scheme == "V" else max_m
     m = (

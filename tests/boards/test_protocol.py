@@ -42,7 +42,7 @@ def test_a_flipped_bit_or_a_lost_byte_is_noticed(content, data):
 
 
 @given(
-    st.lists(codes(max_m=256, max_ell=16, correcting=True), min_size=1, max_size=16),
+    st.lists(codes(max_m=256, max_ell=16), min_size=1, max_size=16),
     st.sampled_from(Arch),
 )
 def test_a_description_carries_any_codes(held, arch):

@@ -159,7 +159,7 @@ def test_disparity_is_exact_over_the_longest_strand(arch):
 
 @settings(max_examples=30)
 @given(
-    codes(max_m=16, correcting=True),
+    codes(max_m=16),
     st.sampled_from(ROLES),
     st.sampled_from(STYLES),
     st.integers(0, 999),

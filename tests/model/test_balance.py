@@ -206,7 +206,7 @@ def test_ten_frames_of_scheme_iv_are_45_to_55_percent_gc():
         assert Code(m, 3, "IV").gc_window(10) == (Fraction(45, 100), Fraction(55, 100))
 
 
-@given(codes(correcting=True).filter(lambda code: code.q == 4), st.data())
+@given(codes().filter(lambda code: code.q == 4), st.data())
 def test_any_strand_keeps_its_window(code, data):
     message = st.integers(0, (1 << code.message_bits) - 1)
     messages = data.draw(st.lists(message, min_size=1, max_size=min(8, code.max_frames)))

@@ -42,7 +42,7 @@ def assert_each_read_decodes_alone(code, decoded, rows):
 
 
 @settings(max_examples=60)
-@given(codes(max_m=20, correcting=True), st.integers(0, 2**32))
+@given(codes(max_m=20), st.integers(0, 2**32))
 def test_reads_of_several_lengths(code, seed):
     symbols, lengths = ragged_reads(code, seed)
     rows = [row[:length] for row, length in zip(symbols, lengths, strict=True)]

@@ -20,7 +20,7 @@ CORNERS = [
 
 @st.composite
 def strands(draw, wanted=lambda code: True):
-    code = draw(codes(correcting=True).filter(wanted))
+    code = draw(codes().filter(wanted))
     message = st.integers(0, (1 << code.message_bits) - 1)
     return code, draw(st.lists(message, min_size=1, max_size=min(6, code.max_frames)))
 

@@ -24,9 +24,7 @@ def test_a_pipelined_beat_has_its_first_symbol_lowest():
     assert beats.to_list(expected) == [Beat(34 << 1 | 1, last=1, id=0, flags=0)]
 
 
-@given(
-    codes(max_m=12, correcting=True), st.sampled_from(["encoder", "decoder"]), st.integers(0, 99)
-)
+@given(codes(max_m=12), st.sampled_from(["encoder", "decoder"]), st.integers(0, 99))
 def test_expected_beats_are_the_plain_models(code, role, seed):
     spec = CoreSpec(role, code)
     traffic = random_traffic(spec, 12, seed)

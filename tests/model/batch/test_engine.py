@@ -42,7 +42,7 @@ def assert_engines_agree(code, strands, frames, seed):
 
 
 @settings(max_examples=150)
-@given(codes(correcting=True), st.integers(1, 8), st.integers(0, 2**32))
+@given(codes(), st.integers(1, 8), st.integers(0, 2**32))
 def test_any_code(code, frames, seed):
     assert_engines_agree(code, 6, frames, seed)
 

@@ -40,7 +40,7 @@ def search(reads, code, length=None, **stated):
 
 
 @settings(max_examples=8, phases=[Phase.generate])  # shrinking would take minutes
-@given(codes(64, 16, correcting=True), st.integers(0, 100), st.integers(0, 40), st.integers(0, 40))
+@given(codes(64, 16), st.integers(0, 100), st.integers(0, 40), st.integers(0, 40))
 def test_any_code_length_and_primers(code, more, forward, reverse):
     assume(code.scheme != "none")
     length = -(-168 // code.message_bits) * code.frame_length + more
