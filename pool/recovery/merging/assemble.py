@@ -18,7 +18,7 @@ from .frames import Frames, frames_of, good_frames
 from .mend import Mender
 
 BATCH_CLUSTERS = 256
-BATCH_BASES = 1 << 18
+BATCH_BASES = 1 << 16
 
 
 def assemble(
