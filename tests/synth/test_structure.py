@@ -108,4 +108,10 @@ def test_the_published_adder_width_is_the_netlists(role, codes, arch, rom):
 @pytest.mark.parametrize("role", Role)
 def test_codes_share_their_adders(role):
     shared, single = measured(CoreSpec(role, SHARED)), measured(CoreSpec(role, SHARED[0]))
-    assert shared.adders.wide == single.adders.wide > 0
+    assert shared.datapath_width == single.datapath_width
+    if role is Role.DECODER:
+        assert shared.adders.wide == single.adders.wide > 0
+    else:
+        # Its one subtraction is carry-select: the low half, and the high half twice.
+        assert shared.adders.wide == 3
+        assert sum(shared.adders.widths[:3]) <= 1.5 * single.adders.widest + 2

@@ -76,13 +76,13 @@ def test_a_partial_beat_inside_a_packet_breaks_the_rules_of_a_bus():
 )
 def test_one_wrong_bit_in_a_rom_fails_the_arithmetic(claim, cause):
     def without_lowest_one(entry):
-        word = int(entry[2], 16)
-        return f"{entry[1]}{word & word - 1:x};"
+        word = int(entry[2])
+        return f"{entry[1]}{word & word - 1};"
 
     proof = Proof(claim, (Code(9),), Arch.SERIAL)
     [role] = proof.roles
     # A row has eight words, so this one is for position 4, in the middle of the codeword.
-    entry = r"(rom\[35\] = \d+'h)(\w+);"
+    entry = r"(rom\[35\] = 32'd)(\d+);"
     wrong, entries = re.subn(entry, without_lowest_one, verilog(proof.spec(role)))
     assert entries == 1
     with pytest.raises(ProofError, match=f"{cause} could not be proved"):
