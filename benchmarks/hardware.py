@@ -31,7 +31,7 @@ OSU018 = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
 # Seeds and lengths are rationed: routing takes most of the time, and a pipeline grows with m².
 SEEDS = 3
 LENGTHS = 9, 13, 21, 33, 51, 99
-LONGEST_ROUTED_PIPELINE = 33
+LONGEST_ROUTED_PIPELINE = 21
 TABLE_LENGTHS = range(4, 8)
 NO_ROM_CROSSING_LENGTHS = 27, 28  # on either side of where a decoder's ROM stops saving gates
 
@@ -194,7 +194,7 @@ BLOCKS: dict[str, Callable[[Bench], str]] = {
     "no-rom": no_rom,
     "pipelined": lambda bench: figures(pipelined(bench)),
     "pipelined-ecp5": lambda bench: figures(
-        bench.rows(over_lengths("pipelined", LENGTHS[:5], ECP5))
+        bench.rows(over_lengths("pipelined", LENGTHS[2:5], ECP5))
     ),
     "plots": plots,
     "shared": shared,
