@@ -194,7 +194,7 @@ BLOCKS: dict[str, Callable[[Bench], str]] = {
     "no-rom": no_rom,
     "pipelined": lambda bench: figures(pipelined(bench)),
     "pipelined-ecp5": lambda bench: figures(
-        bench.rows(over_lengths("pipelined", LENGTHS[2:5], ECP5))
+        bench.rows(over_lengths("pipelined", LENGTHS[:5], ECP5))
     ),
     "plots": plots,
     "shared": shared,

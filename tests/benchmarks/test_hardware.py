@@ -64,7 +64,7 @@ def test_every_block_and_plot_is_rewritten(script, tmp_path):
     for name in ("contribution", "cardinality"):
         for m in (9, 13, 21, 33, 51, 99):
             assert blocks[name].count(f"| {m}:3:IV |") == 2
-    for m in (21, 33, 51):
+    for m in (9, 13, 21, 33, 51):
         assert blocks["pipelined-ecp5"].count(f"| {m}:3:IV |") == 2
     assert blocks["correction"].count("| 47:3:V |") == 2
     for rom in ("contribution", "cardinality"):
