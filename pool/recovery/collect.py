@@ -16,7 +16,7 @@ from .workers import Workers
 
 Letters = tuple[Sequence[str], Sequence[str] | None]  # reads, and their qualities if they have any
 
-BATCH_BASES = 1 << 18
+BATCH_BASES = 1 << 19  # with less, threads spend their time handing over the interpreter
 SAMPLE = 2048  # reads, to within a factor of two
 SAMPLE_BASES = 1 << 14  # of one read
 LEAST_REST = 0.75  # strand lengths beside an intact strand; less is a primer or an adapter

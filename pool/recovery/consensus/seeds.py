@@ -11,7 +11,7 @@ from ..sequences import Joined, lengths_of, plain, turned
 from ..workers import Workers
 from .overlap import MAX_DISTANCE, cut, distances, overhangs
 
-BATCH_BASES = 1 << 17
+BATCH_BASES = 1 << 18
 FREE_SEEDS = 1 << 22  # an index may have this many seeds, or one for so many bases:
 BASES_PER_SEED = 10
 SEEDS_IF_SHIFTED = 4  # chance gives many pairs a seed or two, but seldom at the same place
@@ -89,8 +89,8 @@ class SeedTable:
     def add(self, slots: Numbers, entries: Numbers) -> None:
         np.minimum.at(self._table, slots, entries)
 
-    def hits(self, queries: Joined) -> Hits:
-        owners, offsets, hashes = self.seeding.seeds(queries.both_ways())
+    def hits(self, queries: Joined, both_ways: bool = True) -> Hits:
+        owners, offsets, hashes = self.seeding.seeds(queries.both_ways() if both_ways else queries)
         slots, checks = self._split(hashes)
         entries = self._table.take(slots)
         hit = np.flatnonzero((entries & (1 << CHECK_BITS) - 1 == checks) & (entries != EMPTY))
