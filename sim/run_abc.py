@@ -12,11 +12,13 @@ END
 simplemap"""
 
 
-def run_abc(folder: Path, commands: Iterable[str], name: str = "abc") -> None:
+def run_abc(
+    folder: Path, commands: Iterable[str], name: str = "abc", *, seconds: float | None = None
+) -> None:
     """Run ABC commands in ``folder``. Have them write their results to files.
 
     They are the script of an ``abc`` pass over one gate, which is put aside and handed back.
     """
     script = [f"write_blif {name}.blif", *commands, f"read_blif {name}.blif", ""]
     (folder / f"{name}.abc").write_text("\n".join(script), encoding="utf-8")
-    run_yosys(folder, [_ONE_GATE, f"abc -script {name}.abc"], name)
+    run_yosys(folder, [_ONE_GATE, f"abc -script {name}.abc"], name, seconds=seconds)

@@ -56,14 +56,25 @@ def prepare_tools(tools: Iterable[str], notify: Callable[[str], object] | None =
             _prepared.add(tool)
 
 
-def run_tool(tool: str, arguments: Sequence[str], folder: Path, log: str | None = None) -> None:
+def run_tool(
+    tool: str,
+    arguments: Sequence[str],
+    folder: Path,
+    log: str | None = None,
+    *,
+    seconds: float | None = None,
+) -> None:
     """Run a tool in ``folder``. The tools are sandboxed: name files relative to that folder.
 
-    A failure raises :class:`ToolError` with the cause, and points to the file ``log``.
+    A failure raises :class:`ToolError` with the cause, and points to the file ``log``. So does a
+    run that takes over ``seconds``.
     """
     prepare_tools([tool])
     with _started(tool, arguments, folder) as process:
-        output = process.communicate()[0]
+        try:
+            output = process.communicate(timeout=seconds)[0]
+        except subprocess.TimeoutExpired:
+            raise ToolError(f"{tool} did not finish in {seconds} s") from None
     if _stopping.is_set() or process.returncode in (-signal.SIGINT, 128 + signal.SIGINT):
         raise KeyboardInterrupt
     if process.returncode:
@@ -71,13 +82,16 @@ def run_tool(tool: str, arguments: Sequence[str], folder: Path, log: str | None 
         raise ToolError(f"{tool} failed: {_cause(output, process.returncode)}{where}")
 
 
-def run_yosys(folder: Path, commands: Iterable[str], name: str = "yosys") -> None:
+def run_yosys(
+    folder: Path, commands: Iterable[str], name: str = "yosys", *, seconds: float | None = None
+) -> None:
     """Run Yosys commands in ``folder``, leaving ``NAME.ys`` and ``NAME.log`` there.
 
     Have the commands write their results to files: standard output is not dependable.
     """
     (folder / f"{name}.ys").write_text("\n".join([*commands, ""]), encoding="utf-8")
-    run_tool("yosys", ["-q", "-l", f"{name}.log", "-s", f"{name}.ys"], folder, f"{name}.log")
+    arguments = ["-q", "-l", f"{name}.log", "-s", f"{name}.ys"]
+    run_tool("yosys", arguments, folder, f"{name}.log", seconds=seconds)
 
 
 def cached_run(

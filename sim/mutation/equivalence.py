@@ -14,7 +14,8 @@ from ..hdl_files import with_definitions
 from ..run_abc import run_abc
 
 MUTANT_BITS = 16
-SECONDS = 20
+SECONDS = 20  # for the proof
+SECONDS_IN_ALL = 90  # merging signals before it has no limit of its own
 
 
 def write_circuits(spec: CoreSpec, folder: Path, netlist: str, mutants: Iterable[int]) -> None:
@@ -61,9 +62,9 @@ def is_equivalent(folder: Path, mutant: int) -> bool | None:
         f"write_status {mutant}.status",
     ]
     try:
-        run_abc(folder, commands, str(mutant))
+        run_abc(folder, commands, str(mutant), seconds=SECONDS_IN_ALL)
     except ToolError:
-        return None  # a hard case can exhaust the stack that WebAssembly gives ABC
+        return None  # a hard case can exhaust the time, or the stack that WebAssembly gives ABC
     # Merging the signals that always agree may leave no register, no gate, and an output of 0.
     if re.match(rb"aig \d+ \d+ 0 1 0\n0\n", (folder / f"{mutant}-reduced.aig").read_bytes()):
         return True

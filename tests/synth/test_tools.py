@@ -24,6 +24,15 @@ def test_a_failure_names_its_cause_and_its_log(tmp_path):
         run_yosys(tmp_path, ["read_verilog bad.v"])
 
 
+def test_a_tool_is_stopped_when_its_time_is_up(tmp_path):
+    (tmp_path / "hard.v").write_text(
+        "module hard(input [63:0] a, b, output same);"
+        "assign same = (a + 1) * b == a * b + b; endmodule"
+    )
+    with pytest.raises(ToolError, match="yosys did not finish in 2 s"):
+        run_yosys(tmp_path, ["read_verilog hard.v", "sat -prove same 1"], seconds=2)
+
+
 def test_yosys_has_stack_enough_for_a_long_path(tmp_path):
     """Wasmtime's own limit is too low for this, as it is for a serial core at m = 256."""
     gates = "".join(f"\\$_NAND_ g{n}(.A(w[{n}]), .B(b), .Y(w[{n + 1}]));" for n in range(LONG_PATH))
