@@ -22,9 +22,10 @@ def without_initial_values(verilog: str) -> str:
     modules = []
     for module in _modules(verilog):
         module = re.sub(r"(?m)^ *initial [^=;\n]* = [^;]*;\n", "", module)
-        for memory in _MEMORY.finditer(module):
-            if re.search(rf"(?m)^ *{re.escape(memory['name'])}\[.*\] <= ", module):
-                module = module.replace(memory["contents"], "")
+        for ram in set(re.findall(r"(?m)^ *(\S+ ?)\[.*\] <= ", module)):
+            module = re.sub(
+                rf"(?m)^ *initial begin\n( *{re.escape(ram)}\[.*\n)+ *end\n", "", module
+            )
         modules.append(module)
     return "".join(modules)
 
