@@ -41,12 +41,11 @@ class Steps:
         consensus = Consensus(self._found, self._engine, self._collector.damaged, self._workers)
         for number in range(1, MAX_ROUNDS + 1):
             joined = consensus.cluster()
-            last = number == MAX_ROUNDS or (number >= len(SEEDINGS) and joined < LEAST_JOINED)
-            if last or not self._lacking():  # merging what a vote leaves is cheap, and adds margin
-                self._merge(consensus, edits=0)
-                yield "merging"
-            if last:
+            yield "voting"
+            if number >= len(SEEDINGS) and joined < LEAST_JOINED:
                 break
+        self._merge(consensus, edits=0)
+        yield "merging"
 
         channel = consensus.channel(self._collector.sample)
         for _ in range(POLISHES):

@@ -25,7 +25,7 @@ from .vote import vote
 # Few long seeds are cheap and do for good reads. The last seeding is repeated with other seeds.
 SEEDINGS = Seeding(15, 1 / 16), Seeding(13, 1 / 4), Seeding(10, 1)
 VOTES = 2  # in each round
-BATCH_BASES = 1 << 17
+BATCH_BASES = 1 << 18
 BATCH_GUESSES = 1 << 21  # bases in the frames that are tried at once
 FRUITLESS = 128  # clusters in a row that settling may fail on before it gives up
 

@@ -163,7 +163,7 @@ def test_the_result_does_not_depend_on_the_jobs(monkeypatch):
 
 @pytest.mark.parametrize(
     ("noise", "step"),
-    [(Noise(0, 0, 0), "intact reads"), (Noise(0.01, 0.01, 0.01), "merging")],
+    [(Noise(0, 0, 0), "intact reads"), (Noise(0.01, 0.01, 0.01), "voting")],
     ids=["clean", "noisy"],
 )
 def test_it_stops_at_the_first_step_that_is_enough(noise, step):

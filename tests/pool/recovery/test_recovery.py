@@ -57,7 +57,7 @@ def test_codes_whose_frames_are_hard_to_find(code):
 
 def test_a_megabyte_at_sixfold_coverage():
     data = random_file(1_000_000)
-    result = recover(SimulatedReads(list(Pool(data, ENGINE)), 6), ENGINE)
+    result = recover(SimulatedReads(list(Pool(data, ENGINE)), 6), ENGINE, thorough=True)
     assert result.data == data
     assert result.found > 0.96 * result.written
 
