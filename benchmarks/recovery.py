@@ -177,7 +177,7 @@ def _decodes(size, encode, simulate, *options):
     """Run the three commands, and ``decode`` once with each of these lists of options."""
     with tempfile.TemporaryDirectory(dir=build_dir("bench")) as folder:
         file, pool, reads, copy = (Path(folder, name) for name in ("in", "p.txt", "r.fq", "out"))
-        file.write_bytes(random.Random(0).randbytes(size * MB))
+        file.write_bytes(random.Random(0).randbytes(int(size * MB)))
         run_dloco("encode", file, "-o", pool, *encode.split())
         run_dloco("simulate", pool, "-o", reads, *simulate.split())
         for each in options:
@@ -200,9 +200,16 @@ def scaling():
 
 
 def jobs():
-    yield "`-j`", "seconds by the wall clock", "peak memory, MB"
-    for count, (seconds, _, memory) in enumerate(_decodes(2, "", "", ["-j", 1], ["-j", 2]), 1):
-        yield count, f"{seconds:.1f}", f"{memory:.0f}"
+    yield "file", "`simulate` options", "`-j`", "seconds by the wall clock", "peak memory, MB"
+    rounds = 3
+    for size, encode, simulate in (
+        (2, "", "--coverage 6"),
+        (0.02, "--parity 30", "--coverage 30 --substitution 0.12 --deletion 0.1"),
+    ):
+        runs = list(_decodes(size, encode, simulate, *[["-j", 1], ["-j", 2]] * rounds))
+        for count in 1, 2:
+            seconds, _, memory = min(runs[count - 1 :: 2])
+            yield f"{size} MB", f"`{simulate}`", count, f"{seconds:.1f}", f"{memory:.0f}"
 
 
 BLOCKS = {b.__name__: b for b in (reach, limits, coverage, advice, qualities, scaling, jobs)}
